@@ -1,0 +1,89 @@
+"""Solve and benchmark chance-constrained programs with a random right-hand side.
+
+The names in `__all__` are the public API. Each is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ccpbench.core.backend import Backend, Outcome, Task
+    from ccpbench.core.errors import InputError
+    from ccpbench.core.events import RunEvent
+    from ccpbench.core.example import paper_example
+    from ccpbench.core.family import Family
+    from ccpbench.core.problem import Problem
+    from ccpbench.core.reduction import Reduced
+    from ccpbench.core.result import Progress, Result, Status
+    from ccpbench.core.strategy import (
+        PRUNE,
+        Box,
+        FixingRule,
+        Fixings,
+        LevelBranching,
+        Node,
+        ScenarioBranching,
+        Split,
+    )
+    from ccpbench.core.verify import Verification, verify
+    from ccpbench.hookspecs import hookimpl
+    from ccpbench.instances import generate, read_instance
+    from ccpbench.solving import solve
+
+__all__ = [
+    "PRUNE",
+    "Backend",
+    "Box",
+    "Family",
+    "FixingRule",
+    "Fixings",
+    "InputError",
+    "LevelBranching",
+    "Node",
+    "Outcome",
+    "Problem",
+    "Progress",
+    "Reduced",
+    "Result",
+    "RunEvent",
+    "ScenarioBranching",
+    "Split",
+    "Status",
+    "Task",
+    "Verification",
+    "generate",
+    "hookimpl",
+    "paper_example",
+    "read_instance",
+    "solve",
+    "verify",
+]
+
+_HOMES = {
+    "core.backend": "Backend Outcome Task",
+    "core.errors": "InputError",
+    "core.events": "RunEvent",
+    "core.example": "paper_example",
+    "core.family": "Family",
+    "core.problem": "Problem",
+    "core.reduction": "Reduced",
+    "core.result": "Progress Result Status",
+    "core.strategy": "PRUNE Box FixingRule Fixings LevelBranching Node ScenarioBranching Split",
+    "core.verify": "Verification verify",
+    "hookspecs": "hookimpl",
+    "instances": "generate read_instance",
+    "solving": "solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

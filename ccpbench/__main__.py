@@ -1,0 +1,3 @@
+from ccpbench.cli import main
+
+main()

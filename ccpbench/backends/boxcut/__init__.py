@@ -1,0 +1,6 @@
+from ccpbench.hookspecs import hookimpl
+
+
+@hookimpl
+def ccpbench_backends():
+    return []

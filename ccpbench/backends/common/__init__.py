@@ -1,0 +1,1 @@
+"""Linear programming that more than one backend needs."""

@@ -1,0 +1,48 @@
+"""Reports SCIP's two bounds while it runs."""
+
+import math
+from typing import Any
+
+from pyscipopt import SCIP_EVENTTYPE, Eventhdlr
+
+from ccpbench.backends.scip.session import Session, guarded
+
+_EVENTS = (SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.NODESOLVED, SCIP_EVENTTYPE.DUALBOUNDIMPROVED)
+
+
+def real(value: float) -> float:
+    """SCIP writes infinity as 1e20."""
+    return value if abs(value) < 1e20 else math.copysign(math.inf, value)
+
+
+class Monitor(Eventhdlr):
+    """Also fetches the transformed variables, at the start and after each restart."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self._objective = math.inf
+
+    def install(self) -> None:
+        """Add the handler."""
+        self.session.model.includeEventhdlr(self, "monitor", "reports progress")
+
+    @guarded()
+    def eventinit(self) -> None:
+        self.session.fetch_variables()
+        for event in _EVENTS:
+            self.model.catchEvent(event, self)
+
+    @guarded()
+    def eventinitsol(self) -> None:
+        self.session.fetch_variables()
+
+    @guarded()
+    def eventexec(self, event: Any) -> None:
+        model = self.session.model
+        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+            # The primal bound still holds the previous solution's value here.
+            self._objective = real(model.getSolObjVal(model.getBestSol()))
+        bound = min(real(model.getDualbound()), self._objective)
+        self.session.task.report(
+            self._objective, bound, model.getNTotalNodes(), self.session.fixings
+        )

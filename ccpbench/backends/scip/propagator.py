@@ -1,0 +1,104 @@
+"""Runs the branching strategy and the fixing rule as domain propagation."""
+
+import time
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_RESULT, Conshdlr
+
+from ccpbench.backends.scip.session import Session, guarded
+from ccpbench.core.arrays import Floats, States
+from ccpbench.core.strategy import FREE, GIVEN_UP, propagate
+
+_FEASIBLE = {"result": SCIP_RESULT.FEASIBLE}
+
+
+class Propagator(Conshdlr):
+    """A constraint handler, because only locks keep SCIP's dual reductions away from z.
+
+    Strategies cut off feasible points. If SCIP did so too, the two together could lose every
+    optimum. Strategies see only z, so v needs no lock.
+    """
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self._settled = b""
+        self._bounds: Floats | None = None
+
+    def install(self) -> None:
+        """Add the handler and its one constraint. It runs before each LP, in probing too."""
+        model = self.session.model
+        model.includeConshdlr(
+            self,
+            "overlap",
+            "dominance and overlap fixing",
+            enfopriority=-9_000_000,
+            chckpriority=-9_000_000,
+            propfreq=1,
+            eagerfreq=-1,
+            maxprerounds=0,
+            delayprop=True,
+        )
+        model.addPyCons(model.createCons(self, "overlap", initial=False, separate=False))
+        model.setParam("misc/usesymmetry", 0)
+
+    def conslock(self, constraint: Any, locktype: int, positive: int, negative: int) -> None:
+        for z in self.session.formulation.z:
+            self.model.addVarLocksType(z, locktype, positive + negative, positive + negative)
+
+    @guarded()
+    def consprop(self, *_: Any) -> dict[str, int]:
+        began = time.perf_counter()
+        try:
+            result = self._propagate()
+        finally:
+            self.session.propagation_seconds += time.perf_counter() - began
+        if result == SCIP_RESULT.CUTOFF and not self.model.inProbing():
+            self.session.pruned_nodes += 1
+        return {"result": result}
+
+    def _propagate(self) -> int:
+        session = self.session
+        before = after = session.state()
+        # SCIP calls again after every round of its own propagators, mostly with nothing new.
+        if before.tobytes() != self._settled:
+            found = propagate(session.node(before), session.task.branching, session.task.fixing)
+            fixed = found.applied_to(before)
+            if fixed is None:
+                return SCIP_RESULT.CUTOFF
+            after, self._settled, self._bounds = fixed, fixed.tobytes(), found.lower_bounds
+        outcomes = self._fix(before, after) + self._raise_bounds()
+        if any(infeasible for infeasible, _ in outcomes):
+            return SCIP_RESULT.CUTOFF
+        tightened = any(tightened for _, tightened in outcomes)
+        return SCIP_RESULT.REDUCEDDOM if tightened else SCIP_RESULT.DIDNOTFIND
+
+    def _fix(self, before: States, after: States) -> list[tuple[bool, bool]]:
+        model, z = self.session.model, self.session.z
+        outcomes = [
+            model.tightenVarLb(z[i], 1.0) if after[i] == GIVEN_UP else model.tightenVarUb(z[i], 0.0)
+            for i in np.flatnonzero((before == FREE) & (after != FREE)).tolist()
+        ]
+        if not model.inProbing():
+            self.session.fixings += sum(tightened for _, tightened in outcomes)
+        return outcomes
+
+    def _raise_bounds(self) -> list[tuple[bool, bool]]:
+        if self._bounds is None:
+            return []
+        session = self.session
+        heights = (self._bounds - session.reduced.floor).tolist()
+        return [
+            session.model.tightenVarLb(surplus, height)
+            for surplus, height in zip(session.surplus, heights, strict=True)
+            if height > surplus.getLbLocal()
+        ]
+
+    def conscheck(self, *_: Any) -> dict[str, int]:
+        return _FEASIBLE
+
+    def consenfolp(self, *_: Any) -> dict[str, int]:
+        return _FEASIBLE
+
+    def consenfops(self, *_: Any) -> dict[str, int]:
+        return _FEASIBLE

@@ -1,0 +1,144 @@
+"""One SCIP solve: build the model, install the plugins, search, and read the answer."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from pyscipopt import Model
+
+from ccpbench.backends.common.lp import OutOfTime
+from ccpbench.backends.common.recourse import Recourse
+from ccpbench.backends.scip.branching import StrategyBranching
+from ccpbench.backends.scip.formulation import Formulation, unlifted
+from ccpbench.backends.scip.guard import Guard
+from ccpbench.backends.scip.mixing import MixingSeparator
+from ccpbench.backends.scip.monitor import Monitor, real
+from ccpbench.backends.scip.parameters import BASE
+from ccpbench.backends.scip.propagator import Propagator
+from ccpbench.backends.scip.session import Session
+from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.backend import Outcome, Task
+from ccpbench.core.description import dominance_figures
+from ccpbench.core.dominance import Dominance
+from ccpbench.core.reduction import Reduced, distinct_rows, reduce
+from ccpbench.core.result import Status
+from ccpbench.core.strategy import ScenarioBranching, chooses, is_passive
+
+if TYPE_CHECKING:
+    from ccpbench.backends.scip.backend import Scip
+
+_STATUSES = {
+    "optimal": Status.OPTIMAL,
+    "infeasible": Status.INFEASIBLE,
+    "unbounded": Status.UNBOUNDED,
+    "inforunbd": Status.UNBOUNDED,
+    "memlimit": Status.MEMORY_LIMIT,
+}
+_POLISH_SECONDS = 1.0
+
+
+def run(options: "Scip", task: Task) -> Outcome:
+    """Solve the task with these options."""
+    model = Model()
+    model.hideOutput()
+    try:
+        try:
+            session = Session(task, _formulate(model, options, task))
+        except TimeoutError:
+            return Outcome(task.stop_status())
+        _configure(session, options)
+        task.supervise(model.optimizeNogil, model.interruptSolve)
+        if session.error:
+            raise session.error
+        return _outcome(session, options)
+    finally:
+        # The plugins and the model refer to each other, so nothing else would free SCIP soon.
+        model.free()
+
+
+def _propagates(task: Task) -> bool:
+    implies = isinstance(task.branching, ScenarioBranching) and not is_passive(task.branching)
+    return implies or not is_passive(task.fixing)
+
+
+def _lifts_before_merging(options: "Scip", task: Task) -> bool:
+    if options.merge != "auto":
+        return options.merge == "lifted"
+    if options.formulation == "bigm" or options.dominance_inequalities == "raw":
+        return False
+    lifted = options.dominance_inequalities == "lifted" or options.formulation == "levels"
+    return lifted or _propagates(task)
+
+
+def _formulate(model: Model, options: "Scip", task: Task) -> Formulation:
+    if options.formulation == "bigm":
+        reduced = unlifted(task)
+    else:
+        reduced = reduce(task.problem, "lifted" if _lifts_before_merging(options, task) else "raw")
+    formulation = Formulation(model, task, reduced)
+    if options.formulation == "levels":
+        formulation.add_level_rows()
+    else:
+        formulation.add_big_m_rows()
+    if options.dominance_inequalities == "lifted":
+        formulation.add_dominance_rows(reduced.dominance.cover_pairs)
+    elif options.dominance_inequalities == "raw":
+        formulation.add_dominance_rows(_raw_pairs(task, reduced))
+    return formulation
+
+
+def _raw_pairs(task: Task, reduced: Reduced) -> Ints:
+    undecided = np.flatnonzero(reduced.group >= 0)
+    distinct = undecided[distinct_rows(task.problem.demands[undecided])[0]]
+    return reduced.group[distinct[Dominance(task.problem.demands[distinct]).cover_pairs]]
+
+
+def _configure(session: Session, options: "Scip") -> None:
+    task, model = session.task, session.model
+    if options.tuned:
+        model.setParams(BASE)
+    Monitor(session).install()
+    Guard(session).install()
+    if options.mixing:
+        MixingSeparator(session).install()
+    if chooses(task.branching) or not isinstance(task.branching, ScenarioBranching):
+        StrategyBranching(session).install()
+    model.setParams(options.parameters)
+    if _propagates(task):
+        Propagator(session).install()
+    model.setParam("misc/catchctrlc", False)
+    model.setParam("randomization/randomseedshift", task.seed)
+    model.setParam("limits/time", min(task.seconds_left(), 1e20))
+
+
+def _outcome(session: Session, options: "Scip") -> Outcome:
+    task, model = session.task, session.model
+    nodes = model.getNTotalNodes()
+    statistics = {"lp_iterations": model.getNLPIterations()} if nodes else {}
+    if _propagates(task):
+        statistics |= {
+            "propagation_seconds": session.propagation_seconds,
+            "fixings": session.fixings,
+            "fixings_per_node": session.fixings / max(nodes, 1),
+            "pruned_nodes": session.pruned_nodes,
+        }
+    status = _STATUSES.get(model.getStatus()) or task.stop_status()
+    x = _best_solution(session) if model.getNSols() and status != Status.UNBOUNDED else None
+    bound = -math.inf if status == Status.UNBOUNDED else real(model.getDualbound())
+    figures = partial(dominance_figures, task.problem, _lifts_before_merging(options, task))
+    return Outcome(status, x, bound, nodes, statistics, figures)
+
+
+def _best_solution(session: Session) -> Floats:
+    """SCIP's solution, re-solved for its choice of scenarios so that no tolerance is left in it."""
+    task, reduced, best = session.task, session.reduced, session.model.getBestSol()
+    x = np.array([best[variable] for variable in session.formulation.x])
+    kept = np.array([best[z] < 0.5 for z in session.formulation.z], dtype=np.bool_)
+    v = np.vstack([reduced.floor, reduced.values[kept]]).max(axis=0)
+    grace = Task(task.problem, None, task.fixing, time_limit=task.seconds_left() + _POLISH_SECONDS)
+    try:
+        polished = Recourse(grace).complete(v, np.rint(x[task.problem.integer]))
+    except (OutOfTime, ArithmeticError):
+        polished = None
+    return x if polished is None else polished

@@ -1,0 +1,1 @@
+"""The problem, its reductions, the plugin contracts and the checks. Imports no solver."""

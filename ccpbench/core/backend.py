@@ -1,0 +1,130 @@
+"""The contract of a backend: it gets a `Task` and returns an `Outcome`."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar, Protocol, TypeVar, runtime_checkable
+
+from ccpbench.core.arrays import Floats
+from ccpbench.core.problem import Problem
+from ccpbench.core.reduction import Reduced, reduce
+from ccpbench.core.result import Progress, Status
+from ccpbench.core.strategy import Branching, FixingRule
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A backend's answer to `task.problem`.
+
+    UNBOUNDED need only mean "unbounded if feasible": the caller settles which.
+
+    Attributes:
+        x: The best solution found, if any.
+        bound: A proven lower bound on the objective.
+        statistics: Counters to store with the result.
+        late_statistics: More of them, worked out after the clock has stopped.
+    """
+
+    status: Status
+    x: Floats | None = None
+    bound: float = -math.inf
+    nodes: int = 0
+    statistics: Mapping[str, float] = field(default_factory=dict)
+    late_statistics: Callable[[], Mapping[str, float]] = dict
+
+
+@dataclass(eq=False)
+class Task:
+    """One solve, as a backend sees it. The clock is already running.
+
+    Attributes:
+        problem: In standard form: it minimises, all its random rows are ">=", it has no offset,
+            and it has been rescaled if it needed that.
+        branching: None only if the backend has no default and the setting names none.
+        seed: For the solver's random choices.
+        gap_offset: The constant that the user's objective adds, in `problem`'s units.
+    """
+
+    problem: Problem
+    branching: Branching | None
+    fixing: FixingRule
+    seed: int = 0
+    time_limit: float = math.inf
+    gap_offset: float = 0.0
+    started: float = field(default_factory=time.perf_counter)
+    listener: Callable[[Progress], None] | None = None
+    interrupt: threading.Event = field(default_factory=threading.Event)
+
+    @cached_property
+    def reduced(self) -> Reduced:
+        """The lifted and merged scenarios."""
+        return reduce(self.problem)
+
+    def seconds_left(self) -> float:
+        """The time until the limit, which may be infinite."""
+        return max(0.0, self.time_limit - (time.perf_counter() - self.started))
+
+    def should_stop(self) -> bool:
+        """Whether the time is up or the user has interrupted."""
+        return self.interrupt.is_set() or self.seconds_left() == 0
+
+    def stop_status(self) -> Status:
+        """The status of a search that ended early."""
+        return Status.INTERRUPTED if self.interrupt.is_set() else Status.TIME_LIMIT
+
+    def cutoff(self, objective: float) -> float:
+        """The bound that proves a solution of this value optimal: within a relative 1e-7."""
+        if objective == math.inf:
+            return objective
+        size = min(abs(objective), abs(objective + self.gap_offset))
+        return objective - max(1e-7 * size, 1e-9)
+
+    def report(self, objective: float, bound: float, nodes: int = 0, fixings: int = 0) -> None:
+        """Publish progress, as often as you like. Use infinities for what is not known yet."""
+        if self.listener:
+            seconds = time.perf_counter() - self.started
+            self.listener(Progress(seconds, objective, bound, nodes, fixings))
+
+    def supervise(self, work: Callable[[], T], stop: Callable[[], object]) -> T:
+        """Run a blocking solver call, and call `stop` from another thread if it must end.
+
+        `work` has to release the GIL, or Ctrl-C cannot be noticed.
+        """
+        with ThreadPoolExecutor(1) as pool:
+            future = pool.submit(work)
+            try:
+                while not wait([future], _POLL_SECONDS).done:
+                    if self.should_stop():
+                        stop()
+            except BaseException:
+                self.interrupt.set()
+                stop()
+                raise
+            return future.result()
+
+
+@runtime_checkable
+class Backend(Protocol):
+    """A solver. Its constructor's keyword arguments are its options.
+
+    Optional members:
+        default_branching: The name of the strategy to use when a setting names none.
+        packages: The distributions whose versions decide its results, such as ("highspy",).
+        warm_up(): Imports the solver and loads kernels, before the clock starts.
+    """
+
+    name: ClassVar[str]
+
+    def check(self, branching: Branching | None, fixing: FixingRule) -> None:
+        """Raise `InputError` for any strategy or option that would not be honoured."""
+
+    def solve(self, task: Task) -> Outcome:
+        """Solve the task, stopping soon after `task.should_stop()` turns true."""

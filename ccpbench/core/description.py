@@ -1,0 +1,44 @@
+"""The figures that describe an instance: sizes, reduction and dominance."""
+
+import numpy as np
+
+from ccpbench.core.dominance import Dominance
+from ccpbench.core.problem import Problem
+from ccpbench.core.reduction import distinct_rows, reduce
+
+# Counting pairs is quadratic, so it is left out above this many distinct scenarios.
+MOST_TO_COMPARE = 10_000
+
+
+def dominance_figures(problem: Problem, lifted: bool) -> dict[str, float]:
+    """%DP and %NDI, after lifting or on the raw scenarios. Empty if there are too many."""
+    if lifted:
+        reduced = reduce(problem)
+        values, group = reduced.values, reduced.group
+    else:
+        first, group = distinct_rows(problem.demands)
+        values = problem.demands[first]
+    return Dominance(values).percentages(group) if len(values) <= MOST_TO_COMPARE else {}
+
+
+def describe(problem: Problem) -> dict[str, float | None]:
+    """Everything that `ccpbench inspect` shows."""
+    reduced = reduce(problem)
+    figures: dict[str, float | None] = {
+        "variables": len(problem.cost),
+        "integer_variables": int(problem.integer.sum()),
+        "constraints": problem.constraints.shape[0],
+        "random_rows": len(problem.senses),
+        "scenarios": len(problem.scenarios),
+        "epsilon": float(problem.epsilon),
+        "total_weight": int(problem.weights.sum()),
+        "budget": problem.budget,
+        "covered_scenarios": int(np.sum(reduced.group < 0)),
+        "undecided_scenarios": len(reduced),
+        "levels": int(reduced.levels.deepest.sum()),
+    }
+    for prefix, lifted in (("", True), ("raw_", False)):
+        found = dominance_figures(problem, lifted)
+        for key in ("dominance_percent", "nonredundant_percent"):
+            figures[prefix + key] = found.get(key)
+    return figures

@@ -1,0 +1,90 @@
+"""The partial order of scenarios: i lies below j when xi^i <= xi^j in every row."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ccpbench.core.arrays import Floats, Ints, Mask
+from ccpbench.core.errors import InputError
+
+Bits = NDArray[np.uint8]
+
+LARGEST = 50_000
+_BLOCK = 512
+
+
+class Dominance:
+    """Dominance among distinct scenarios, held as one bit per ordered pair."""
+
+    def __init__(self, values: Floats) -> None:
+        if len(values) > LARGEST:
+            raise InputError(
+                f"Dominance compares all pairs of scenarios. It is limited to {LARGEST:,} distinct "
+                f"ones, and this problem has {len(values):,}. Use a setting without dominance."
+            )
+        self._values = values
+
+    def below(self, scenarios: Mask | Ints) -> Mask:
+        """Everything that one of `scenarios` dominates, themselves included."""
+        return self._unpack(np.bitwise_or.reduce(self._below[scenarios], axis=0))
+
+    def above(self, scenarios: Mask | Ints) -> Mask:
+        """Everything that dominates one of `scenarios`, themselves included."""
+        return self._unpack(np.bitwise_or.reduce(self._above[scenarios], axis=0))
+
+    @cached_property
+    def cover_pairs(self) -> Ints:
+        """The transitive reduction: a row (i, j) for each i below j with nothing between."""
+        # In lexicographic order, the last scenario of any set has nothing in the set above it.
+        order = np.lexsort(self._values.T)
+        below = [int.from_bytes(row.tobytes(), "little") for row in _at_most(self._values[order])]
+        pairs = []
+        for upper, bits in enumerate(below):
+            remaining = bits ^ (1 << upper)
+            while remaining:
+                lower = remaining.bit_length() - 1
+                pairs.append((lower, upper))
+                remaining &= ~below[lower]
+        return order[np.array(pairs, dtype=np.int64).reshape(-1, 2)]
+
+    def percentages(self, group: Ints) -> dict[str, float]:
+        """The paper's %DP and %NDI, as shares of all pairs of scenarios before merging.
+
+        `group` says which scenario here each of those became. -1 is below all of them.
+        """
+        everything = len(group) * (len(group) - 1) // 2
+        sizes = np.bincount(group[group >= 0], minlength=len(self._values))
+        dropped = int((group < 0).sum())
+        comparable = dropped * (dropped - 1) // 2 + dropped * int(sizes.sum())
+        for size, bits in zip(sizes.tolist(), self._below, strict=True):
+            comparable += size * int(sizes[self._unpack(bits)].sum()) - size * (size + 1) // 2
+        return {
+            "dominance_percent": 100 * comparable / max(everything, 1),
+            "nonredundant_percent": 100 * len(self.cover_pairs) / max(everything, 1),
+        }
+
+    @cached_property
+    def _below(self) -> Bits:
+        return _at_most(self._values)
+
+    @cached_property
+    def _above(self) -> Bits:
+        return _at_most(-self._values)
+
+    def _unpack(self, bits: Bits) -> Mask:
+        return np.unpackbits(bits, count=len(self._values), bitorder="little").view(np.bool_)
+
+
+def _at_most(values: Floats) -> Bits:
+    """Bit i of row j says whether values[i] <= values[j] throughout."""
+    count = len(values)
+    bits = np.empty((count, (count + 7) // 8), dtype=np.uint8)
+    ranks = [np.unique(column, return_inverse=True)[1].astype(np.uint16) for column in values.T]
+    for first in range(0, count, _BLOCK):
+        block = slice(first, first + _BLOCK)
+        inside = np.ones((len(bits[block]), count), dtype=np.bool_)
+        for rank in ranks:
+            inside &= rank <= rank[block, None]
+        bits[block] = np.packbits(inside, axis=1, bitorder="little")
+    return bits

@@ -1,0 +1,19 @@
+"""The error that bad input raises, and help with wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user can mend. The message names the place, the cause and the remedy."""
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """One sentence that offers the nearest valid name, or lists them if none is near."""
+    by_folded = {choice.casefold(): choice for choice in valid}
+    if nearest := get_close_matches(name.casefold(), by_folded, n=1):
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    if not by_folded:
+        return "There are none to choose from."
+    choices = sorted(by_folded.values())
+    return f"Choose from: {', '.join(choices[:15])}{', ...' if len(choices) > 15 else '.'}"

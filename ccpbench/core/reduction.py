@@ -1,0 +1,87 @@
+"""Lifting each row to its quantile bound, and merging the scenarios that become equal."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.dominance import Dominance
+from ccpbench.core.levels import Levels
+from ccpbench.core.problem import Problem
+
+COVERED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """The scenarios that are left to decide on. Strategies index into these. Do not write to it.
+
+    Attributes:
+        floor: The quantile bound of each row. Every solution has Tx >= floor.
+        values: The lifted scenarios, max(xi, floor). Each exceeds the floor somewhere.
+        weights: Their exact integer weights.
+        budget: The largest total weight that may be given up.
+        group: For each of the problem's scenarios, its index here, or -1 if the floor covers
+            it or it has no weight.
+    """
+
+    floor: Floats
+    values: Floats
+    weights: Ints
+    budget: int
+    group: Ints
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @cached_property
+    def levels(self) -> Levels:
+        """Each row's distinct values, and the scenarios' ranks among them."""
+        return Levels(self.values, self.floor)
+
+    @cached_property
+    def dominance(self) -> Dominance:
+        """Which lifted scenarios lie below which. It takes memory quadratic in their number."""
+        return Dominance(self.values)
+
+    def mass(self, depths: Ints) -> int:
+        """The weight that a depth vector gives up."""
+        return int(self.weights[self.levels.violated_by(depths)].sum())
+
+
+def reduce(problem: Problem, merge: Literal["lifted", "raw"] = "lifted") -> Reduced:
+    """Lift, drop what needs no decision, and merge scenarios equal after lifting or before it."""
+    demands = problem.demands
+    floor = quantile_bounds(demands, problem.weights, problem.budget)
+    undecided = np.flatnonzero((demands > floor).any(axis=1) & (problem.weights > 0))
+    raw = demands[undecided]
+    lifted = np.maximum(raw, floor)
+    first, merged_into = distinct_rows(lifted if merge == "lifted" else raw)
+    weights = np.zeros(len(first), dtype=np.int64)
+    np.add.at(weights, merged_into, problem.weights[undecided])
+    group = np.full(len(demands), COVERED, dtype=np.int64)
+    group[undecided] = merged_into
+    return Reduced(floor, lifted[first], weights, problem.budget, group)
+
+
+def quantile_bounds(demands: Floats, weights: Ints, budget: int) -> Floats:
+    """For each row, the value at which giving up the largest first overruns the budget."""
+    bounds = np.empty(demands.shape[1])
+    # No more scenarios than this fit into the budget, so only the top of each row is sorted.
+    affordable = int(np.searchsorted(np.cumsum(np.sort(weights)), budget, side="right"))
+    for row, column in enumerate(demands.T):
+        top = np.argpartition(-column, affordable)[: affordable + 1]
+        top = top[np.argsort(-column[top])]
+        bounds[row] = column[top[np.searchsorted(np.cumsum(weights[top]), budget, side="right")]]
+    return bounds
+
+
+def distinct_rows(table: Floats) -> tuple[Ints, Ints]:
+    """Where each distinct row first occurs, in order, and which of them each row equals."""
+    # Adding zero turns -0.0 into 0.0, so that equal values have equal bytes.
+    keys = np.ascontiguousarray(table + 0.0).view(f"V{8 * table.shape[1]}").ravel()
+    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[inverse]

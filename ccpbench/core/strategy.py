@@ -1,0 +1,201 @@
+"""The contracts of fixing rules and branching strategies: arrays in, arrays out.
+
+A strategy is a class with a `name`. Its constructor's keyword arguments are its options, and each
+solve gets a new instance. An optional `warm_up()` method runs before the clock starts.
+
+A strategy must keep every *tight* solution of a node: one that gives up exactly the scenarios
+that its v fails to cover, within the budget. Other solutions may be cut off.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+
+from ccpbench.core.arrays import Floats, Ints, Mask, States
+from ccpbench.core.reduction import Reduced
+
+FREE, KEPT, GIVEN_UP = -1, 0, 1
+
+
+def _never() -> bool:
+    return False
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A node of a search over scenarios.
+
+    Attributes:
+        state: For each scenario of `reduced`, its z: 0 kept, 1 given up, or -1 if still free.
+        should_stop: True once the solve must end. A slow rule should ask now and then.
+    """
+
+    reduced: Reduced
+    state: States
+    should_stop: Callable[[], bool] = _never
+
+    @property
+    def kept(self) -> Mask:
+        """N_0: the scenarios that v must cover."""
+        return self.state == KEPT
+
+    @property
+    def given_up(self) -> Mask:
+        """N_1: the scenarios that v must fail to cover."""
+        return self.state == GIVEN_UP
+
+    @property
+    def free(self) -> Mask:
+        """N_f: the scenarios not yet decided."""
+        return self.state == FREE
+
+    @property
+    def budget_left(self) -> int:
+        """The weight that may still be given up. It is negative if the node has overspent."""
+        return self.reduced.budget - int(self.reduced.weights[self.given_up].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Fixings:
+    """What a strategy concludes at a node. It may repeat what the node already fixes.
+
+    Attributes:
+        keep: Scenarios to fix to z = 0, as a mask or as indices.
+        give_up: Scenarios to fix to z = 1, likewise.
+        lower_bounds: A lower bound on each row of v.
+        prune: True if the node has no tight solution.
+    """
+
+    keep: Mask | Ints | Sequence[int] = ()
+    give_up: Mask | Ints | Sequence[int] = ()
+    lower_bounds: Floats | None = None
+    prune: bool = False
+
+    def applied_to(self, state: States) -> States | None:
+        """The state with these fixings made, or None if they prune it or contradict it."""
+        if self.prune:
+            return None
+        state = state.copy()
+        for scenarios, value, opposite in (
+            (self.keep, KEPT, GIVEN_UP),
+            (self.give_up, GIVEN_UP, KEPT),
+        ):
+            if len(scenarios):
+                chosen = np.asarray(scenarios)
+                if (state[chosen] == opposite).any():
+                    return None
+                state[chosen] = value
+        return state
+
+
+PRUNE = Fixings(prune=True)
+
+
+@runtime_checkable
+class FixingRule(Protocol):
+    """Prunes a node, or fixes more of its scenarios.
+
+    A rule that never concludes anything sets `passive = True`, so backends can skip it.
+    """
+
+    name: ClassVar[str]
+
+    def fix(self, node: Node) -> Fixings:
+        """Called before a node's LP is solved, and again whenever its state changes."""
+
+
+@runtime_checkable
+class ScenarioBranching(Protocol):
+    """Branches on one z, and says what else each child fixes.
+
+    The solver's own rule picks the scenario, unless the strategy has a method
+    `choose(node, z) -> int | None`, which gets the LP's values and returns a free scenario.
+    It can switch that method off with `chooses = False`, and `implied` with `passive = True`.
+    """
+
+    name: ClassVar[str]
+
+    def implied(self, node: Node) -> Fixings:
+        """What follows from the decisions that led to this node."""
+
+
+class Split(NamedTuple):
+    """One child has d[row] <= depth, the other d[row] > depth."""
+
+    row: int
+    depth: int
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """A node of a search over depth vectors, lo <= d <= hi, with its relaxed solution.
+
+    Attributes:
+        depths: The depth vectors that the relaxation mixes, one in each row of the table.
+        shares: How much of each it uses. They sum to 1.
+        prices: What one more unit of each row of v would cost.
+    """
+
+    reduced: Reduced
+    lo: Ints
+    hi: Ints
+    depths: Ints
+    shares: Floats
+    prices: Floats
+
+
+@runtime_checkable
+class LevelBranching(Protocol):
+    """Splits the range of one row, so that the children share no v at all."""
+
+    name: ClassVar[str]
+
+    def split(self, box: Box) -> Split:
+        """Where to split. The answer must have lo[row] <= depth < hi[row]."""
+
+
+Branching = ScenarioBranching | LevelBranching
+
+
+def is_passive(strategy: object) -> bool:
+    """Whether a strategy has declared that it never fixes or prunes."""
+    return bool(getattr(strategy, "passive", False))
+
+
+def chooses(branching: object) -> bool:
+    """Whether a scenario branching picks the scenario itself."""
+    return hasattr(branching, "choose") and bool(getattr(branching, "chooses", True))
+
+
+def checked_split(branching: LevelBranching, box: Box) -> Split:
+    """The strategy's split. One that leaves a child empty would loop for ever, so it is refused."""
+    row, depth = map(int, branching.split(box))
+    if not (0 <= row < len(box.lo) and box.lo[row] <= depth < box.hi[row]):
+        raise RuntimeError(
+            f"Branching '{branching.name}' split row {row} at depth {depth}, outside the box "
+            f"from {box.lo.tolist()} to {box.hi.tolist()}."
+        )
+    return Split(row, depth)
+
+
+def propagate(node: Node, branching: Branching | None, fixing: FixingRule) -> Fixings:
+    """What a branching strategy and a fixing rule conclude together, taking turns until done."""
+    steps = [] if is_passive(fixing) else [fixing.fix]
+    implied = getattr(branching, "implied", None)
+    if implied and not is_passive(branching):
+        steps.insert(0, implied)
+    bounds = node.reduced.floor
+    turn = settled = 0
+    while settled < len(steps):
+        found = steps[turn % len(steps)](node)
+        state = found.applied_to(node.state)
+        if state is None:
+            return PRUNE
+        if found.lower_bounds is not None:
+            bounds = np.maximum(bounds, found.lower_bounds)
+        settled = settled + 1 if np.array_equal(state, node.state) else 1
+        node = Node(node.reduced, state, node.should_stop)
+        turn += 1
+    return Fixings(node.kept, node.given_up, bounds)

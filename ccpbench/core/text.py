@@ -1,0 +1,63 @@
+"""The one place that turns a user's file into bytes or text."""
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+from ccpbench.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, most: int | None = None) -> bytes:
+    """The file's content, unpacked if it is gzipped. More than `most` bytes are refused."""
+    try:
+        with path.open("rb") as raw:
+            packed = raw.peek(2)[:2] == b"\x1f\x8b"
+            content = (gzip.open(raw) if packed else raw).read(-1 if most is None else most + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file.") from None
+    except (EOFError, gzip.BadGzipFile, zlib.error):
+        raise InputError(f"{path}: the gzip data is cut short or damaged. Copy it again.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if most is not None and len(content) > most:
+        raise InputError(f"{path}: holds more than the limit of {most / 1e9:g} GB.")
+    return content
+
+
+def read_text(path: Path, encoding: str | None = None, most: int | None = None) -> str:
+    """The file as text with plain newlines.
+
+    Without `encoding`, a byte-order mark decides. Failing that it is UTF-16 if it looks so, UTF-8
+    if it can be, and otherwise Windows-1252.
+    """
+    content = read_bytes(path, most)
+    try:
+        text = content.decode(encoding or _marked_encoding(content) or "utf-8")
+    except LookupError:
+        raise InputError(f"There is no encoding named '{encoding}'.") from None
+    except UnicodeError as error:
+        if encoding or _marked_encoding(content):
+            raise InputError(f"{path}: the text cannot be decoded: {error}.") from None
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:400]
+    if 4 * head.count(0) > len(head):
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None

@@ -1,0 +1,99 @@
+"""Checks a solution against the original data, with no solver and no reduction involved."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ccpbench.core.arrays import Floats, Ints, Mask
+from ccpbench.core.problem import Problem
+
+TOLERANCE = 1e-6
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """What the checks found.
+
+    Attributes:
+        faults: One sentence for each check that failed.
+        objective: The solution's value, recomputed.
+        violation_probability: The probability of the scenarios that it does not cover.
+        given_up: Their indices.
+    """
+
+    faults: tuple[str, ...]
+    objective: float | None = None
+    violation_probability: float | None = None
+    given_up: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64), repr=False)
+
+    @property
+    def ok(self) -> bool:
+        """Whether every check passed."""
+        return not self.faults
+
+
+def verify(problem: Problem, x: ArrayLike) -> Verification:
+    """Check bounds, integrality, constraints and the chance constraint.
+
+    A row may be missed by 1e-6 of the size of its terms. The weight given up is compared with
+    the budget in exact integers.
+    """
+    point = np.asarray(x, dtype=np.float64)
+    if point.shape != problem.cost.shape or not np.isfinite(point).all():
+        return Verification((f"The solution is not {len(problem.cost)} finite numbers.",))
+    # A variable at zero still carries rounding noise, in proportion to the solution's scale.
+    sizes = np.maximum(np.abs(point), min(1.0, np.abs(point).max()))
+    faults = _outside(
+        "Variable", problem.variable_names, point, sizes, problem.lower, problem.upper
+    )
+    faults += _outside(
+        "Constraint",
+        problem.constraint_names,
+        problem.constraints @ point,
+        _term_sizes(problem.constraints, point),
+        problem.constraint_lower,
+        problem.constraint_upper,
+    )
+    fractional = problem.integer & (np.abs(point - np.rint(point)) > TOLERANCE)
+    if fractional.any():
+        at = int(fractional.argmax())
+        faults.append(f"Variable '{problem.variable_names[at]}' is {point[at]:.10g}, not whole.")
+
+    # The full tolerance is used only if it is needed, so that near misses count as given up.
+    missed = uncovered(problem, point)
+    if problem.weights[missed].sum() > problem.budget:
+        missed = uncovered(problem, point, TOLERANCE)
+    weight = int(problem.weights[missed].sum())
+    probability = weight / int(problem.weights.sum())
+    if weight > problem.budget:
+        faults.append(
+            f"It gives up probability {probability:.10g}, above epsilon {float(problem.epsilon):g}."
+        )
+    objective = float(problem.cost @ point + problem.offset)
+    return Verification(tuple(faults), objective, probability, np.flatnonzero(missed))
+
+
+def uncovered(problem: Problem, x: Floats, tolerance: float = _ROUNDING) -> Mask:
+    """Which scenarios x fails to cover by more than `tolerance`, relative to each row's terms."""
+    supply = problem.row_signs * (problem.technology @ x)
+    return (problem.demands > supply + tolerance * _term_sizes(problem.technology, x)).any(axis=1)
+
+
+def _term_sizes(matrix: sparse.csr_array, x: Floats) -> Floats:
+    noise = 1e-3 * min(1.0, np.abs(x).max())
+    return abs(matrix) @ np.maximum(np.abs(x), noise)
+
+
+def _outside(
+    kind: str, names: tuple[str, ...], values: Floats, sizes: Floats, lower: Floats, upper: Floats
+) -> list[str]:
+    outside = np.maximum(lower - values, values - upper) > TOLERANCE * sizes
+    if not outside.any():
+        return []
+    at = int(outside.argmax())
+    others = f" So are {outside.sum() - 1} more." if outside.sum() > 1 else ""
+    limits = f"[{lower[at]:.10g}, {upper[at]:.10g}]"
+    return [f"{kind} '{names[at]}' is {values[at]:.10g}, outside {limits}.{others}"]

@@ -1,0 +1,13 @@
+"""The built-in instance families."""
+
+from ccpbench.hookspecs import hookimpl
+
+
+@hookimpl
+def ccpbench_families() -> list[type]:
+    from ccpbench.families.ccls import LotSizing
+    from ccpbench.families.ccmpp import PowerPlanning
+    from ccpbench.families.ccrp import ResourcePlanning
+    from ccpbench.families.transport import Transport
+
+    return [ResourcePlanning, PowerPlanning, LotSizing, Transport]

@@ -1,0 +1,72 @@
+"""Instances from the registered families: generated from parameters, or read from files."""
+
+from fnmatch import fnmatchcase
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ccpbench.core.errors import InputError
+from ccpbench.core.options import checked_options
+from ccpbench.core.problem import Problem
+from ccpbench.core.weights import exact_epsilon
+from ccpbench.registry import Entry, Registry, get_registry
+
+
+def generate(
+    family: str,
+    epsilon: float | str | Fraction,
+    *,
+    registry: Registry | None = None,
+    **parameters: Any,
+) -> Problem:
+    """A seeded random instance, such as `generate("ccmpp", 0.1, periods=10, scenarios=200)`."""
+    entry = (registry or get_registry()).get("family", family)
+    options = checked_options(entry.value, parameters, f"The family '{family}'")
+    return _labelled(entry.value(**options).generate(exact_epsilon(epsilon)), family, options)
+
+
+def read_instance(
+    path: str | Path,
+    epsilon: float | str | Fraction | None = None,
+    *,
+    family: str | None = None,
+    registry: Registry | None = None,
+    **options: Any,
+) -> Problem:
+    """Read a family's file, plain or gzipped. The file's name tells the family, unless given."""
+    path = Path(path)
+    if not path.is_file():
+        raise InputError(f"{path}: {'this is a folder' if path.is_dir() else 'no such file'}.")
+    entry = find_reader(path, family, registry)
+    options = checked_options(entry.value.read, options, f"The {entry.name} reader", skip=2)
+    exact = None if epsilon is None else exact_epsilon(epsilon)
+    problem = entry.value.read(path, exact, **options)
+    problem.name = path.name.removesuffix(".gz")
+    return _labelled(problem, entry.name, options)
+
+
+def find_reader(path: Path, family: str | None = None, registry: Registry | None = None) -> Entry:
+    """The family that reads this file."""
+    registry = registry or get_registry()
+    if family is not None:
+        entry = registry.get("family", family)
+        if not hasattr(entry.value, "read"):
+            raise InputError(f"The family '{family}' has no file format.")
+        return entry
+    name = path.name.lower().removesuffix(".gz")
+    known = []
+    for entry in registry.entries("family"):
+        patterns = getattr(entry.value, "patterns", ())
+        if any(fnmatchcase(name, pattern) for pattern in patterns):
+            return entry
+        known += patterns
+    message = (
+        f"{path}: the name does not tell which family this is. Known names are {', '.join(known)}. "
+        "Rename the file or name its family. An LP or MPS model needs a table of scenarios."
+    )
+    raise InputError("\n".join([message, *map(str, registry.failures)]))
+
+
+def _labelled(problem: Problem, family: str, options: dict[str, Any]) -> Problem:
+    problem.parameters = {"family": family, **options, **problem.parameters}
+    return problem

@@ -1,0 +1,45 @@
+"""Branching on one scenario: the classic way, and with dominance (section 3 of the paper)."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from ccpbench.core.arrays import Floats
+from ccpbench.core.strategy import Fixings, Node
+
+_INTEGRAL = 1e-6
+
+
+@dataclass(frozen=True)
+class _Selecting:
+    select: Literal["solver", "most-infeasible"] = "solver"
+
+    @property
+    def chooses(self) -> bool:
+        return self.select != "solver"
+
+    def choose(self, node: Node, z: Floats) -> int | None:
+        """The first free scenario whose z is nearest to one half."""
+        infeasibility = np.where(node.free, np.minimum(z, 1 - z), 0).round(9)
+        return int(infeasibility.argmax()) if infeasibility.max(initial=0) > _INTEGRAL else None
+
+
+class Classic(_Selecting):
+    """Each child fixes one scenario and nothing else."""
+
+    name: ClassVar[str] = "classic"
+    passive = True
+
+    def implied(self, node: Node) -> Fixings:
+        return Fixings()
+
+
+class DominanceBranching(_Selecting):
+    """Keeping a scenario keeps all below it, and giving it up gives up all above it."""
+
+    name: ClassVar[str] = "dominance"
+
+    def implied(self, node: Node) -> Fixings:
+        order = node.reduced.dominance
+        return Fixings(keep=order.below(node.kept), give_up=order.above(node.given_up))
