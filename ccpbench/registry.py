@@ -132,6 +132,15 @@ class Registry:
             warnings.warn(f"{clash} The built-in one is used.", stacklevel=2)
         return entry
 
+    def named(self, name: str) -> list[Entry]:
+        """The entries of any kind that have this name."""
+        found = [self.get(kind, name) for kind in KINDS if name in self._entries[kind]]
+        if not found:
+            known = [known for entries in self._entries.values() for known in entries]
+            message = f"No plugin offers anything named '{name}'. {suggest(name, known)}"
+            raise InputError("\n".join([message, *map(str, self.failures)]))
+        return found
+
     def _load(self, importer: Callable[[], Any], source: Source) -> None:
         try:
             self.add(importer(), source)

@@ -113,6 +113,8 @@ class ScenarioBranching(Protocol):
     The solver's own rule picks the scenario, unless the strategy has a method
     `choose(node, z) -> int | None`, which gets the LP's values and returns a free scenario.
     It can switch that method off with `chooses = False`, and `implied` with `passive = True`.
+    Backends that cannot call it at each node need `implications(reduced)`, which returns the
+    whole rule as a table of pairs (i, j) with z_i <= z_j.
     """
 
     name: ClassVar[str]

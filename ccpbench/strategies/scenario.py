@@ -5,7 +5,8 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
+from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.reduction import Reduced
 from ccpbench.core.strategy import Fixings, Node
 
 _INTEGRAL = 1e-6
@@ -43,3 +44,7 @@ class DominanceBranching(_Selecting):
     def implied(self, node: Node) -> Fixings:
         order = node.reduced.dominance
         return Fixings(keep=order.below(node.kept), give_up=order.above(node.given_up))
+
+    def implications(self, reduced: Reduced) -> Ints:
+        """The whole rule as pairs (i, j) with z_i <= z_j, for backends that need it in advance."""
+        return reduced.dominance.cover_pairs

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Branchrule, Variable
 
+from ccpbench.backends.scip.formulation import PRICED_ROW
 from ccpbench.backends.scip.session import Session, guarded, local_bounds, lp_values
 from ccpbench.core.arrays import Floats
 from ccpbench.core.strategy import FREE, Box, LevelBranching, checked_split, chooses
@@ -55,7 +56,7 @@ class StrategyBranching(Branchrule):
         return session.z[scenario]
 
     def _level(self, branching: LevelBranching) -> Variable | None:
-        session, model = self.session, self.session.model
+        session = self.session
         w = [session.transformed(row) for row in session.formulation.w]
         values = [lp_values(row) for row in w]
         if not _fractional(np.concatenate(values)):
@@ -70,10 +71,17 @@ class StrategyBranching(Branchrule):
         depths = depths.clip(lo, hi)
         if (depths == depths[0]).all():
             return None
-        prices = np.abs([model.getDualsolLinear(link) for link in session.formulation.links])
-        box = Box(session.reduced, lo, hi, depths, np.diff(cuts), prices)
+        box = Box(session.reduced, lo, hi, depths, np.diff(cuts), self._prices())
         row, depth = checked_split(branching, box)
         return w[row][depth]
+
+    def _prices(self) -> Floats:
+        """The duals of the rows that tie v to x and to w. Presolving may have left only one."""
+        prices = np.zeros(len(self.session.surplus))
+        for row in self.session.model.getLPRowsData():
+            if named := PRICED_ROW.fullmatch(row.name):
+                prices[int(named[1])] = max(prices[int(named[1])], abs(row.getDualsol()))
+        return prices
 
 
 def _fractional(values: Floats) -> bool:

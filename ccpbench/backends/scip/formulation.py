@@ -1,7 +1,7 @@
 """Writes the big-M, strengthened and level formulations into a SCIP model."""
 
+import re
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from pyscipopt import Model, Variable
@@ -14,6 +14,7 @@ from ccpbench.core.reduction import Reduced
 
 # SCIP's relative tolerance of 1e-6 cannot overrun a budget smaller than this by a whole unit.
 _LARGEST_EXACT_BUDGET = 100_000
+PRICED_ROW = re.compile(r"(?:supply|demand)(\d+)")
 
 
 class Formulation:
@@ -38,10 +39,9 @@ class Formulation:
             zip(problem.constraint_lower, problem.constraint_upper, strict=True)
         ):
             self._add(self._terms(problem.constraints, row), *sides)
-        self.links = [
-            self._add([*self._terms(problem.technology, row), (surplus, -1.0)], lower=floor)
-            for row, (surplus, floor) in enumerate(zip(self.surplus, reduced.floor, strict=True))
-        ]
+        for row, (surplus, floor) in enumerate(zip(self.surplus, reduced.floor, strict=True)):
+            terms = [*self._terms(problem.technology, row), (surplus, -1.0)]
+            self._add(terms, lower=floor, name=f"supply{row}")
         self._add_budget()
 
     @property
@@ -66,9 +66,8 @@ class Formulation:
             self.w.append(w)
             for variable in w:
                 self.model.markDoNotMultaggrVar(variable)
-            self._add(
-                [(surplus, 1.0), *zip(w, -np.diff(values), strict=True)], values[0] - values[-1]
-            )
+            terms = [(surplus, 1.0), *zip(w, -np.diff(values), strict=True)]
+            self._add(terms, lower=values[0] - values[-1], name=f"demand{row}")
             for shallow, deep in zip(w, w[1:], strict=False):
                 self._add([(shallow, 1.0), (deep, -1.0)], lower=0)
             for scenario in levels.above_floor(row).tolist():
@@ -96,14 +95,18 @@ class Formulation:
         return [(self.x[column], value) for column, value in zip(columns, values, strict=True)]
 
     def _add(
-        self, terms: Iterable[tuple[Variable, float]], lower: float = -np.inf, upper: float = np.inf
-    ) -> Any:
+        self,
+        terms: Iterable[tuple[Variable, float]],
+        lower: float = -np.inf,
+        upper: float = np.inf,
+        name: str = "",
+    ) -> None:
         if self._task.should_stop():
             raise TimeoutError
         if lower == -np.inf and upper == np.inf:
-            return None
+            return
         expression = Expr({Term(variable): float(value) for variable, value in terms})
-        return self.model.addCons(ExprCons(expression, _finite(lower), _finite(upper)))
+        self.model.addCons(ExprCons(expression, _finite(lower), _finite(upper)), name)
 
 
 def unlifted(task: Task) -> Reduced:

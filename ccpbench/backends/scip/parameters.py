@@ -14,6 +14,10 @@ BASE: dict[str, Any] = {
     "separating/cmir/freq": -1,
     "separating/flowcover/freq": -1,
     "separating/knapsackcover/freq": -1,
+    "propagating/probing/maxprerounds": 0,
+    "presolving/maxrestarts": 0,
+    "branching/relpscost/maxreliable": 1.0,
+    "branching/relpscost/inititer": 50,
 }
 
 _MANAGED = {

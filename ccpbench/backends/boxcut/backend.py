@@ -1,0 +1,55 @@
+"""What the boxcut backend accepts."""
+
+from functools import cache
+from typing import ClassVar
+
+from ccpbench.core.backend import Outcome, Task
+from ccpbench.core.errors import InputError
+from ccpbench.core.strategy import Branching, FixingRule, LevelBranching, is_passive
+
+
+class Boxcut:
+    """Branches on demand levels and bounds by minimum cuts. It is deterministic."""
+
+    name: ClassVar[str] = "boxcut"
+    default_branching: ClassVar[str] = "level"
+    packages: ClassVar[tuple[str, ...]] = ("highspy", "numba")
+
+    def check(self, branching: Branching | None, fixing: FixingRule) -> None:
+        if not isinstance(branching, LevelBranching):
+            raise InputError(
+                f"boxcut branches on levels, but '{getattr(branching, 'name', None)}' branches on "
+                "scenarios. Use `branching: level`, or the scip backend."
+            )
+        if not is_passive(fixing):
+            raise InputError(
+                f"boxcut has no scenario variables for the rule '{fixing.name}' to fix. "
+                "Use `fixing: none`, or the scip backend."
+            )
+
+    def warm_up(self) -> None:
+        _load_kernels()
+
+    def solve(self, task: Task) -> Outcome:
+        from ccpbench.backends.boxcut.search import Search
+
+        return Search(task).run()
+
+
+@cache
+def _load_kernels() -> None:
+    import numpy as np
+
+    from ccpbench.backends.boxcut import search  # noqa: F401  (It imports HiGHS.)
+    from ccpbench.backends.boxcut.network import Networks
+    from ccpbench.core.example import paper_example
+    from ccpbench.core.reduction import reduce
+
+    reduced = reduce(paper_example())
+    deepest = reduced.levels.deepest
+    network = Networks(reduced).of_box(np.zeros_like(deepest), deepest)
+    assert network
+    prices = np.ones(len(deepest))
+    network.masses(network.cut(prices, 1.0, 0.0, 0.0)[1])
+    network.narrowed(1.0)
+    network.rounded(prices, deepest)

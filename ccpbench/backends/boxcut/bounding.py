@@ -1,0 +1,148 @@
+"""Bounds one node by column generation, with a minimum cut as the pricing problem."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ccpbench.backends.boxcut.incumbent import Incumbent
+from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.network import Network
+from ccpbench.backends.boxcut.node import BoxNode
+from ccpbench.backends.common.lp import Verdict
+from ccpbench.core.arrays import Ints
+from ccpbench.core.backend import Task
+
+_NOISE = 1e-10
+_NO_OVERRUN = 1e-7
+# From the third round on, prices are pulled this far toward the best ones seen (Wentges 1997).
+_SMOOTHING = 0.7
+
+
+class Unbounded(Exception):
+    """The relaxation has an improving ray."""
+
+
+class Bounding:
+    """Raises a node's bound, and shrinks its box with what the prices prove."""
+
+    def __init__(
+        self, task: Task, master: Master, incumbent: Incumbent, report: Callable[[], None]
+    ) -> None:
+        self._master, self._incumbent, self._report = master, incumbent, report
+        self._levels, self._budget = task.reduced.levels, task.reduced.budget
+        self._centre_bound = -math.inf
+        self.cuts = 0
+
+    def run(self, node: BoxNode, network: Network, dive: bool) -> Prices | None:
+        """The master's last prices, or None if the node is infeasible or reaches the cutoff."""
+        master, incumbent = self._master, self._incumbent
+        node.lo, node.hi = network.lo, network.hi
+        columns = np.vstack([node.columns, node.lo, node.hi])
+        masses = network.masses(columns)
+        master.restart(columns, masses + self._budget - network.left)
+        master.bound_integers(node.lower, node.upper)
+        self._centre_bound, rounds = -math.inf, 0
+        while self._solve(network):
+            prices, rounds = master.prices(), rounds + 1
+            if dive and incumbent.x is None and rounds.bit_count() == 1:
+                incumbent.round(node, network, master, prices, dive)
+            improving = self._round(node, network, prices, smooth=rounds > 2)
+            if not improving and node.bound < incumbent.cutoff:
+                # A better incumbent narrows the gap, which may make more pricing worth while.
+                before = incumbent.value
+                incumbent.round(node, network, master, prices, dive)
+                if incumbent.value < before:
+                    improving = self._round(node, network, prices, smooth=False)
+            if node.bound >= incumbent.cutoff:
+                return None
+            self._report()
+            if improving:
+                master.trim(prices)
+            elif not master.rows.add_violated(master.x):
+                return prices
+        node.bound = math.inf
+        return None
+
+    def _round(self, node: BoxNode, network: Network, own: Prices, smooth: bool) -> bool:
+        """Price until a column improves the master at its `own` prices, or the bound will do."""
+        smoothed = [own.towards(node.centre, _SMOOTHING)] if smooth and node.centre else []
+        for prices in [*smoothed, own]:
+            if node.bound >= self._target():
+                break
+            column = self._price(node, network, prices)
+            if node.bound < self._target() and self._add_if_improving(network, column, own):
+                return True
+        return False
+
+    def _target(self) -> float:
+        """The bound at which pricing stops.
+
+        If the master's value is below the cutoff, pricing cannot prune the node, so the bound
+        need come no nearer to that value than the cutoff is.
+        """
+        value, cutoff = self._master.value, self._incumbent.cutoff
+        if cutoff == math.inf:
+            return value - 0.01 * abs(value)
+        return min(cutoff, 2 * value - cutoff)
+
+    def _price(self, node: BoxNode, network: Network, prices: Prices) -> Ints:
+        """Bound and narrow the node at these prices, and return their best column."""
+        ceiling = self._ceiling(network, prices)
+        profit, column = network.cut(
+            prices.rows, prices.weight, ceiling - self._target(), ceiling - self._master.value
+        )
+        self.cuts += 1
+        bound = ceiling - profit
+        node.bound = max(node.bound, bound)
+        if bound > self._centre_bound:
+            self._centre_bound, node.centre = bound, prices
+        if node.bound < self._incumbent.cutoff < math.inf:
+            lo, hi = network.narrowed(self._incumbent.value - bound)
+            node.lo, node.hi = np.maximum(node.lo, lo), np.minimum(node.hi, hi)
+        return column
+
+    def _ceiling(self, network: Network, prices: Prices) -> float:
+        """The Lagrangian's value at `lo`. Less the closure's profit, it is a bound."""
+        demand = self._levels.at(network.lo)
+        return float(prices.base + prices.rows @ demand - prices.weight * network.left)
+
+    def _add_if_improving(self, network: Network, column: Ints, prices: Prices) -> bool:
+        master = self._master
+        excess = network.masses(column) - network.left
+        value = prices.base + prices.rows @ self._levels.at(column[0]) + prices.weight * excess[0]
+        improves = value < master.value - _NOISE * abs(master.value)
+        return bool(improves) and master.add(column, excess + self._budget)
+
+    def _solve(self, network: Network) -> bool:
+        """Solve the master, finding columns that make it feasible if there are any."""
+        master = self._master
+        while (verdict := master.solve(self._incumbent.cutoff)) is Verdict.INFEASIBLE:
+            master.seek_feasibility(True)
+            feasible = self._phase_one(network)
+            master.seek_feasibility(False)
+            if not feasible:
+                return False
+        if verdict is Verdict.UNBOUNDED:
+            raise Unbounded
+        return True
+
+    def _phase_one(self, network: Network) -> bool:
+        """Minimise the budget's overrun. `hi` is a column, so only X can make that infeasible."""
+        master, added = self._master, False
+        while master.solve() is Verdict.OPTIMAL:
+            if added and master.overrun <= 0:
+                return True
+            prices = master.prices()
+            ceiling = self._ceiling(network, prices)
+            profit, column = network.cut(
+                prices.rows, prices.weight, ceiling - 2 * _NO_OVERRUN, ceiling - master.value
+            )
+            self.cuts += 1
+            if ceiling - profit > _NO_OVERRUN:
+                return False
+            if not self._add_if_improving(network, column, prices):
+                master.widen_budget()  # Too close to call, so the node is kept.
+                return True
+            added = True
+        return False

@@ -1,0 +1,121 @@
+"""Chooses how to split a node: on an integer x by pseudo-costs, or on a level by the plugin."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ccpbench.backends.boxcut.incumbent import Incumbent
+from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.node import BoxNode, Move
+from ccpbench.backends.common.lp import Verdict
+from ccpbench.backends.common.recourse import INTEGRAL
+from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.backend import Task
+from ccpbench.core.strategy import Box, LevelBranching, Split, checked_split
+
+_DOWN, _UP = 0, 1
+_RELIABLE = 4
+_MOST_TRIALS = 8
+
+
+class Brancher:
+    """Makes children from the master's last solution."""
+
+    def __init__(self, task: Task, master: Master, incumbent: Incumbent) -> None:
+        assert isinstance(task.branching, LevelBranching)
+        self._strategy, self._reduced = task.branching, task.reduced
+        self._master, self._incumbent = master, incumbent
+        self._value = 0.0
+        self._gains = np.zeros((2, len(master.integers)))
+        self._counts = np.zeros((2, len(master.integers)))
+
+    def learn(self, node: BoxNode) -> None:
+        """Update the pseudo-costs with what the node's branching achieved."""
+        if node.move:
+            self._record(node.move, self._master.value if node.bound < math.inf else math.inf)
+
+    def children(self, node: BoxNode, prices: Prices) -> list[BoxNode]:
+        """Nodes that together hold every solution of this one that could beat the incumbent."""
+        if (node.lo > node.hi).any():
+            return []
+        master = self._master
+        self._value = master.value
+        integers = master.x[master.integers].clip(node.lower, node.upper)
+        distance = np.abs(integers - np.rint(integers))
+        shares = master.shares
+        used = np.flatnonzero(shares)
+        depths = master.depths[used].clip(node.lo, node.hi)
+        parent = replace(node, columns=master.best_columns(prices), move=None)
+        if (distance > INTEGRAL).any():
+            return self._on_integer(parent, integers, self._best_integer(node, integers, distance))
+        if (depths != depths[0]).any():
+            mixture = shares[used] / shares[used].sum()
+            box = Box(self._reduced, node.lo, node.hi, depths, mixture, prices.rows)
+            split = checked_split(self._strategy, box)
+            deep_first = mixture @ (depths[:, split.row] > split.depth) > 0.5
+            return _on_level(parent, split)[:: -1 if deep_first else 1]
+        if (master.depths[used] != depths).any():
+            return [parent]  # The box has shrunk away from the solution.
+        return self._despite_tolerances(parent, integers, distance, depths[0])
+
+    def _despite_tolerances(
+        self, parent: BoxNode, integers: Floats, distance: Floats, depths: Ints
+    ) -> list[BoxNode]:
+        """The solution looks integral, yet the gap is open. Split anything, down to one point."""
+        if (distance > 0).any():
+            return self._on_integer(parent, integers, int(distance.argmax()))
+        if (parent.lo < parent.hi).any():
+            levels = self._reduced.levels
+            row = int((levels.at(parent.lo) - levels.at(parent.hi)).argmax())
+            return _on_level(parent, Split(row, max(int(depths[row]) - 1, int(parent.lo[row]))))
+        self._incumbent.offer(parent.lo, integers)
+        return []
+
+    def _best_integer(self, node: BoxNode, integers: Floats, distance: Floats) -> int:
+        """Reliability branching: try out on the master the variables whose history is short."""
+        master = self._master
+        candidates = np.flatnonzero(distance > INTEGRAL)
+        fractions = np.array([integers % 1, -integers % 1])
+        scores = self._scores(fractions)[candidates]
+        ranked = candidates[np.argsort(-scores, kind="stable")]
+        unknown = ranked[self._counts.min(axis=0)[ranked] < _RELIABLE][:_MOST_TRIALS]
+        if len(candidates) == 1 or not len(unknown):
+            return int(ranked[0])
+        for variable in unknown.tolist():
+            for child in self._on_integer(node, integers, variable):
+                master.bound_integers(child.lower, child.upper)
+                solved = master.solve_once() is Verdict.OPTIMAL
+                assert child.move
+                self._record(child.move, master.value if solved else math.inf)
+        return int(candidates[self._scores(fractions)[candidates].argmax()])
+
+    def _scores(self, fractions: Floats) -> Floats:
+        average = self._gains.sum() / self._counts.sum() if self._gains.any() else 1.0
+        rates = np.where(self._counts > 0, self._gains / np.maximum(self._counts, 1), average)
+        return np.maximum(rates * fractions, 1e-6 * average).prod(axis=0)
+
+    def _record(self, move: Move, value: float) -> None:
+        if value == math.inf:
+            known = self._incumbent.x is not None
+            value = (
+                self._incumbent.value if known else move.parent_value + abs(move.parent_value) / 10
+            )
+        self._gains[move.side, move.variable] += max(value - move.parent_value, 0) / move.distance
+        self._counts[move.side, move.variable] += 1
+
+    def _on_integer(self, parent: BoxNode, integers: Floats, variable: int) -> list[BoxNode]:
+        below = math.floor(integers[variable])
+        fraction = integers[variable] - below
+        lower, upper = parent.lower.copy(), parent.upper.copy()
+        lower[variable], upper[variable] = below + 1, below
+        value = self._value
+        down = replace(parent, upper=upper, move=Move(variable, _DOWN, max(fraction, 1e-3), value))
+        up = replace(parent, lower=lower, move=Move(variable, _UP, max(1 - fraction, 1e-3), value))
+        return [up, down] if fraction > 0.5 else [down, up]
+
+
+def _on_level(parent: BoxNode, split: Split) -> list[BoxNode]:
+    lo, hi = parent.lo.copy(), parent.hi.copy()
+    lo[split.row], hi[split.row] = split.depth + 1, split.depth
+    return [replace(parent, hi=hi), replace(parent, lo=lo)]

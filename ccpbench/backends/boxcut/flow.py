@@ -1,0 +1,240 @@
+"""Kernels of the maximum closure: choose a prefix of each chain for the most supply less weight.
+
+Each entry has a supply that may flow to its own scenario, or up the chain to shallower entries.
+A scenario absorbs at most its weight. `flow[e]` is what entry e gives its scenario, and
+`slack[e]` is all that passes upward out of it, so that unused supply gathers at the chain's head.
+The flow is feasible at every moment, which makes the total at the heads an upper bound on the
+closure's value however early the search is stopped.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccpbench.backends.boxcut.graph import Graph
+from ccpbench.core.arrays import Floats, Ints, Ranks
+from ccpbench.core.jit import kernel
+
+_FAR = np.int32(2**30)
+
+
+class Flow(NamedTuple):
+    """A feasible flow. Amounts below `tiny` count as zero."""
+
+    flow: Floats
+    slack: Floats
+    spare: Floats
+    tiny: float
+
+
+@kernel
+def start_flow(g: Graph, prices: Floats, memory: Floats) -> Flow:
+    """The remembered flow, cut back to the supplies `prices * step` and then topped up."""
+    flow, slack = np.empty(len(g.rank)), np.empty(len(g.rank))
+    spare = g.weights.astype(np.float64)
+    scenario, step, origin = g.scenario, g.step, g.origin
+    for k in range(len(prices)):
+        carried = 0.0
+        for e in range(g.row_start[k + 1] - 1, g.row_start[k] - 1, -1):
+            carried += prices[k] * step[e]
+            flow[e] = min(memory[origin[e]], carried, spare[scenario[e]])
+            spare[scenario[e]] -= flow[e]
+            carried -= flow[e]
+            slack[e] = carried
+    for k in range(len(prices)):
+        _top_up(scenario, flow, slack, spare, g.row_start[k], g.row_start[k + 1])
+    return Flow(flow, slack, spare, 1e-11 * g.weights.sum() / max(len(g.weights), 1))
+
+
+@kernel
+def _top_up(scenario: Ranks, flow: Floats, slack: Floats, spare: Floats, a: int, b: int) -> None:
+    """Give a chain's unused supply to its own scenarios, deepest first."""
+    if a == b or slack[a] <= 0:
+        return
+    room = np.empty(b - a)
+    least = slack[a]
+    for e in range(a, b):
+        least = min(least, slack[e])
+        room[e - a] = least
+    taken = 0.0
+    for e in range(b - 1, a - 1, -1):
+        more = max(0.0, min(room[e - a] - taken, spare[scenario[e]]))
+        flow[e] += more
+        spare[scenario[e]] -= more
+        taken += more
+        slack[e] -= taken
+
+
+@kernel
+def improve(g: Graph, f: Flow, reach: Ints, low: float, known: float, sweeps: int) -> bool:
+    """Push the flow toward a maximum, and leave the best closure seen in `reach`.
+
+    Returns True once the upper bound is down to `low`, or the closure gains at least four fifths
+    of what any could gain over a closure of value `known`. Returns False after `sweeps` sweeps.
+    """
+    label = np.empty(len(g.weights), dtype=np.int32)
+    queue = np.empty(len(g.weights), dtype=np.int32)
+    segments = np.empty((len(g.rank) + 1, 3), dtype=np.int32)
+    taken = np.empty(len(g.rank))
+    for _ in range(sweeps):
+        count, unfilled = _label(g, f, reach, label, queue, segments)
+        upper = 0.0
+        for k in range(len(reach)):
+            if g.row_start[k] < g.row_start[k + 1]:
+                upper += f.slack[g.row_start[k]]
+        if unfilled == 0 or upper <= low or unfilled <= 0.2 * (upper - known):
+            return True
+        for s in range(count - 1, -1, -1):
+            first, end, layer = segments[s, 0], segments[s, 1], segments[s, 2]
+            _pull(g.scenario, f.flow, f.slack, f.spare, label, taken, first, end, layer)
+    return False
+
+
+@kernel
+def _label(
+    g: Graph, f: Flow, reach: Ints, label: Ranks, queue: Ranks, segments: Ranks
+) -> tuple[int, float]:
+    """Breadth-first search from the heads, in which moving along a chain takes no step.
+
+    What is reached of a chain is always a prefix, so each layer is one segment of each chain.
+    Returns the number of segments, and the spare capacity reached, which is all that the closure
+    falls short of the upper bound.
+    """
+    scenario, row, entries, entry_start = g.scenario, g.row, g.entries, g.entry_start
+    flow, slack, spare, tiny = f.flow, f.slack, f.spare, f.tiny
+    label[:] = _FAR
+    wanted = g.row_start[:-1].copy()
+    for k in range(len(reach)):
+        reach[k] = wanted[k]
+    count, head, tail, layer, unfilled = 0, 0, 0, 0, 0.0
+    while True:
+        for k in range(len(reach)):
+            end, last = wanted[k], g.row_start[k + 1]
+            while end < last and slack[end] > tiny:
+                end += 1
+            if end == reach[k]:
+                continue
+            segments[count, 0], segments[count, 1], segments[count, 2] = reach[k], end, layer
+            count += 1
+            for e in range(reach[k], end):
+                i = scenario[e]
+                if label[i] == _FAR:
+                    label[i], queue[tail] = layer, i
+                    tail += 1
+                    unfilled += spare[i] * (spare[i] > tiny)
+            reach[k] = wanted[k] = end
+        if head == tail:
+            return count, unfilled
+        for at in range(head, tail):
+            i = queue[at]
+            for position in range(entry_start[i], entry_start[i + 1]):
+                e = entries[position]
+                wanted[row[e]] = max(wanted[row[e]], (e + 1) * (flow[e] > tiny))
+        head, layer = tail, layer + 1
+
+
+@kernel
+def _pull(
+    scenario: Ranks,
+    flow: Floats,
+    slack: Floats,
+    spare: Floats,
+    label: Ranks,
+    taken: Floats,
+    first: int,
+    end: int,
+    layer: int,
+) -> None:
+    """Fill this layer's scenarios with flow taken from the layer before, or from the head.
+
+    Spare capacity thereby moves one layer nearer to the heads. Flow is taken from shallower
+    entries as far as the slack between allows, and then from deeper ones, which is always allowed.
+    """
+    offer, wanting = (np.inf if layer == 0 else 0.0), 0.0
+    for e in range(first, end):
+        i = scenario[e]
+        offer, taken[e] = min(offer, slack[e]), 0.0
+        if label[i] < layer:
+            offer += flow[e]
+        elif spare[i] > 0:
+            wanting += spare[i]
+            taken[e] = max(0.0, min(offer, spare[i]))
+            offer -= taken[e]
+    if wanting == 0:
+        return
+    owed = offer = moved = 0.0
+    for e in range(end - 1, first - 1, -1):
+        i = scenario[e]
+        if label[i] < layer:
+            change = -min(owed, flow[e])
+            owed += change
+            offer += flow[e] + change
+        else:
+            owed += taken[e]
+            change, taken[e] = taken[e], min(offer, spare[i] - taken[e])
+            change += taken[e]
+            offer -= taken[e]
+            moved += taken[e]
+        flow[e] += change
+        spare[i] = max(0.0, spare[i] - change)
+        slack[e] -= owed
+    if moved == 0:
+        return
+    owed = 0.0
+    for e in range(first, end):
+        i = scenario[e]
+        slack[e] += owed
+        owed += taken[e]
+        if label[i] < layer:
+            given = min(owed, flow[e])
+            flow[e] -= given
+            spare[i] += given
+            owed -= given
+
+
+@kernel
+def finish(g: Graph, f: Flow, prices: Floats, reach: Ints, memory: Floats) -> float:
+    """Remember the flow, turn `reach` into depths, and return the upper bound.
+
+    The bound is worked out afresh from the flow alone, and holds for any non-negative flow, so
+    rounding errors in the search cannot spoil it. `slack[e]` becomes what stopping just before
+    entry e loses against the best prefix of its chain, and `spare` is recomputed too.
+    """
+    for i in range(len(g.weights)):
+        f.spare[i] = g.weights[i]
+    upper = 0.0
+    for k in range(len(prices)):
+        first, last = g.row_start[k], g.row_start[k + 1]
+        gain = best = 0.0
+        for e in range(first, last):
+            amount = max(f.flow[e], 0.0)
+            memory[g.origin[e]] = amount
+            f.spare[g.scenario[e]] -= amount
+            f.slack[e] = gain
+            gain += prices[k] * g.step[e] - amount
+            best = max(best, gain)
+        for e in range(first, last):
+            f.slack[e] = best - f.slack[e]
+        upper += best
+        reach[k] = g.rank[reach[k]] if reach[k] < last else g.hi[k]
+    for i in range(len(g.weights)):
+        upper += max(0.0, -f.spare[i])
+    return upper
+
+
+@kernel
+def narrow(g: Graph, f: Flow, affordable: float, lo: Ints, hi: Ints) -> None:
+    """Shrink (lo, hi) to the depths that lose less than `affordable` against the upper bound.
+
+    A prefix loses its chain's slack, and the spare capacity of every scenario that it takes.
+    """
+    for k in range(len(lo)):
+        first, last = g.row_start[k], g.row_start[k + 1]
+        shallowest, deepest, wasted = g.hi[k], -1, 0.0
+        for e in range(first, last):
+            if (e == first or g.rank[e] != g.rank[e - 1]) and f.slack[e] + wasted < affordable:
+                shallowest, deepest = min(shallowest, g.rank[e]), g.rank[e]
+            wasted += max(0.0, f.spare[g.scenario[e]])
+        lo[k] = max(lo[k], shallowest)
+        if wasted >= affordable:
+            hi[k] = min(hi[k], deepest)

@@ -1,0 +1,57 @@
+"""The best solution so far, and the heuristic that improves it."""
+
+import math
+
+import numpy as np
+
+from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.network import Network
+from ccpbench.backends.boxcut.node import BoxNode
+from ccpbench.backends.common.recourse import INTEGRAL, Recourse
+from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.backend import Task
+
+_COLUMNS_ROUNDED = 3
+
+
+class Incumbent:
+    """`cutoff` is the bound at which a node cannot hold anything better."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._levels = task.reduced.levels
+        self._recourse = Recourse(task)
+        self.x: Floats | None = None
+        self.value = self.cutoff = math.inf
+
+    def offer(self, depths: Ints, integers: Floats) -> None:
+        """Try a depth vector that fits the budget, with these values of the integer x."""
+        self._accept(self._recourse.complete(self._levels.at(depths), integers, self.value))
+
+    def round(
+        self, node: BoxNode, network: Network, master: Master, prices: Prices, dive: bool
+    ) -> None:
+        """Round the master's solution. Fractional integers are rounded only if `dive` is set."""
+        integers = master.x[master.integers]
+        whole = bool((np.abs(integers - np.rint(integers)) <= INTEGRAL).all())
+        if not (whole or dive):
+            return
+        shares = master.shares
+        starts = [np.floor(shares @ master.depths[: len(shares)] + 1e-6).astype(np.int64)]
+        starts += list(master.depths[np.argsort(-shares, kind="stable")[:_COLUMNS_ROUNDED]])
+        # Rows without a price still get some, or the rounding would raise them without limit.
+        row_prices = prices.rows + 0.01 * (prices.rows.mean() or 1)
+        candidates = np.array([network.rounded(row_prices, start) for start in starts])
+        demands = self._levels.at(candidates)
+        estimates = prices.base + demands @ prices.rows
+        for best in np.argsort(estimates, kind="stable")[: 2 if whole else 1]:
+            if estimates[best] >= self.cutoff:
+                break
+            if whole:
+                self.offer(candidates[best], np.rint(integers))
+            else:
+                self._accept(self._recourse.dive(demands[best], node.lower, node.upper, self.value))
+
+    def _accept(self, x: Floats | None) -> None:
+        if x is not None and (value := float(self._task.problem.cost @ x)) < self.value:
+            self.x, self.value, self.cutoff = x, value, self._task.cutoff(value)

@@ -1,0 +1,81 @@
+"""A box's graph with its kernels, in the terms that the search uses."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ccpbench.backends.boxcut import flow, graph, rounding
+from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.reduction import Reduced
+
+# The clock is checked after about this many entries have been swept.
+_WORK_BETWEEN_CHECKS = 5_000_000
+
+
+class Network:
+    """One propagated box. Weights here are those beyond what `lo` already gives up."""
+
+    def __init__(self, box: graph.Graph, memory: Floats, should_stop: Callable[[], bool]) -> None:
+        self.lo, self.hi, self.left = box.lo, box.hi, box.left
+        self._graph, self._memory, self._should_stop = box, memory, should_stop
+        self._flow: flow.Flow | None = None
+        self._weight_price = 0.0
+
+    def masses(self, columns: Ints) -> Ints:
+        """Fit depth vectors to the box, in place, and return the weight that each gives up."""
+        return graph.settle(self._graph, columns)
+
+    def cut(
+        self, prices: Floats, weight_price: float, low: float, known: float
+    ) -> tuple[float, Ints]:
+        """Maximise prices'(L[lo] - L[d]) - weight_price * weight(d) over the box.
+
+        Returns an upper bound on that profit, and a good d as a table of one row. The search ends
+        early if the bound falls to `low`, or if d is a clear gain over a profit of `known`.
+        """
+        g = self._graph
+        self._weight_price = weight_price
+        if weight_price <= 0:
+            self._flow = None
+            return float(prices[g.row] @ g.step), self.hi[None].copy()
+        prices = prices / weight_price
+        self._flow = current = flow.start_flow(g, prices, self._memory)
+        depths = np.empty_like(self.lo)
+        sweeps = 1 + _WORK_BETWEEN_CHECKS // (len(g.step) + 100)
+        while not flow.improve(
+            g, current, depths, low / weight_price, known / weight_price, sweeps
+        ):
+            if self._should_stop():
+                break
+        return weight_price * flow.finish(g, current, prices, depths, self._memory), depths[None]
+
+    def narrowed(self, affordable: float) -> tuple[Ints, Ints]:
+        """The part of the box that the last cut shows to lose less than `affordable`."""
+        lo, hi = self.lo.copy(), self.hi.copy()
+        if self._flow is not None:
+            flow.narrow(self._graph, self._flow, affordable / self._weight_price, lo, hi)
+        return lo, hi
+
+    def rounded(self, prices: Floats, depths: Ints) -> Ints:
+        """A depth vector near `depths` that uses the budget well and does not exceed it."""
+        depths = depths.copy()
+        rounding.round_to_budget(self._graph, prices, depths)
+        return depths
+
+
+class Networks:
+    """Makes the network of any box. All share one memory, so each flow starts from the last."""
+
+    def __init__(self, reduced: Reduced, should_stop: Callable[[], bool] = bool) -> None:
+        lv = reduced.levels
+        self._data = lv.values, lv.start, lv.members, lv.member_start, reduced.weights
+        self._budget = reduced.budget
+        self._memory = np.zeros(len(lv.members))
+        self._should_stop = should_stop
+
+    def of_box(self, lo: Ints, hi: Ints) -> Network | None:
+        """None if the box is empty or over the budget."""
+        if (lo > hi).any():
+            return None
+        box = graph.build(*self._data, self._budget, lo, hi)
+        return Network(box, self._memory, self._should_stop) if box.left >= 0 else None

@@ -1,0 +1,60 @@
+"""The choice of levels and scenarios, as clauses."""
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ccpbench.core.arrays import Ints
+from ccpbench.core.reduction import Reduced
+from ccpbench.core.strategy import GIVEN_UP, KEPT, Fixings
+
+
+class Choices:
+    """`w[k][l]` says that row k goes deeper than level l, and `z[i]` gives up scenario i."""
+
+    def __init__(self, model: cp_model.CpModel, reduced: Reduced, if_then: bool) -> None:
+        self._model, self._reduced = model, reduced
+        levels = reduced.levels
+        self.w = [
+            [model.new_bool_var(f"w{row}_{level}") for level in range(depth)]
+            for row, depth in enumerate(levels.deepest)
+        ]
+        self.z = [model.new_bool_var(f"z{scenario}") for scenario in range(len(reduced))]
+        self.flat_w = [variable for row in self.w for variable in row]
+        for row in self.w:
+            for shallow, deep in zip(row, row[1:], strict=False):
+                model.add_implication(deep, shallow)
+        for z, ranks in zip(self.z, levels.ranks, strict=True):
+            reasons = [self.w[row][ranks[row]] for row in np.flatnonzero(ranks < levels.deepest)]
+            for reason in reasons:
+                model.add_implication(reason, z)
+            if if_then:
+                model.add_bool_or([~z, *reasons])
+        given_up = cp_model.LinearExpr.weighted_sum(self.z, reduced.weights.tolist())
+        model.add(given_up <= reduced.budget)
+
+    def imply(self, pairs: Ints) -> None:
+        """For each pair (i, j), giving up i gives up j."""
+        for lower, upper in pairs.tolist():
+            self._model.add_implication(self.z[lower], self.z[upper])
+
+    def fix(self, fixings: Fixings) -> None:
+        """Apply what the strategies found at the root."""
+        state = fixings.applied_to(np.full(len(self.z), -1, dtype=np.int8))
+        if state is None:
+            self._model.add_bool_or([])
+            return
+        self._model.add_bool_and([~self.z[i] for i in np.flatnonzero(state == KEPT)])
+        self._model.add_bool_and([self.z[i] for i in np.flatnonzero(state == GIVEN_UP)])
+        if fixings.lower_bounds is not None:
+            for row, bound in enumerate(fixings.lower_bounds):
+                too_low = np.flatnonzero(self._reduced.levels[row][1:] < bound)
+                self._model.add_bool_and([~self.w[row][level] for level in too_low[:1]])
+
+    def deeper_than(self, depths: Ints) -> list[cp_model.IntVar]:
+        """Literals of which one holds exactly when some row goes deeper than `depths`."""
+        return [row[depth] for row, depth in zip(self.w, depths, strict=True) if depth < len(row)]
+
+    def depths_in(self, solution: Ints) -> Ints:
+        """The depth vector in CP-SAT's values of all variables."""
+        counts = [solution[row[0].index : row[-1].index + 1].sum() if row else 0 for row in self.w]
+        return np.array(counts, dtype=np.int64)

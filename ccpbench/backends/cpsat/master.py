@@ -1,0 +1,148 @@
+"""CP-SAT's model: the choices, the integer x, and a cost that cuts bound from below."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from ccpbench.backends.cpsat.discrete import Choices
+from ccpbench.backends.cpsat.subproblem import Cut
+from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.backend import Task
+from ccpbench.core.errors import InputError
+from ccpbench.core.strategy import FREE, Node, is_passive, propagate
+
+# No sum in the model may pass this, which is far inside 64 bits and exact as a float.
+_LARGEST_SUM = 2.0**50
+_MOST_FLATTENING = 1e6
+_FEASIBILITY_RESOLUTION = 2.0**30
+_FEASIBILITY_SLACK = 1e-7
+
+
+class Point(NamedTuple):
+    """One of CP-SAT's solutions."""
+
+    depths: Ints
+    integers: Floats
+
+
+class Round(NamedTuple):
+    """One run of CP-SAT: its solutions, best first, and whether it proved that there are none."""
+
+    points: list[Point]
+    exhausted: bool
+    branches: int
+    conflicts: int
+
+
+class Master:
+    """A relaxation of all points not yet evaluated. The cost is `origin + unit * cost`.
+
+    `lower` and `upper` bound its integers, and no solution may cost less than `origin`.
+    """
+
+    def __init__(
+        self, task: Task, if_then: bool, lower: Floats, upper: Floats, origin: float, unit: float
+    ) -> None:
+        self._task = task
+        self.model = cp_model.CpModel()
+        reduced = task.reduced
+        self.choices = Choices(self.model, reduced, if_then)
+        if not is_passive(task.branching):
+            self.choices.imply(task.branching.implications(reduced))  # type: ignore[union-attr]
+        root = Node(reduced, np.full(len(reduced), FREE, dtype=np.int8), task.should_stop)
+        self.choices.fix(propagate(root, task.branching, task.fixing))
+        # Counted from their lower bounds, integers are non-negative like w, so a rounded-down
+        # coefficient keeps a cut valid.
+        self._lower, self._spans = lower, upper - lower
+        self._x = [self.model.new_int_var(0, int(span), "") for span in self._spans]
+        self._cost = self.model.new_int_var(0, 2 * int(_LARGEST_SUM), "cost")
+        self.model.minimize(self._cost)
+        self._origin, self.unit = origin, unit
+
+    def add_cut(self, cut: Cut) -> None:
+        """Scale a cut to integers, rounding every term in the direction that keeps it valid."""
+        levels = self._task.reduced.levels
+        drops = [price * (levels[row] - levels[row][0]) for row, price in enumerate(cut.prices)]
+        constant = cut.constant + cut.prices @ levels.at(0 * levels.deepest)
+        constant += cut.slopes @ self._lower - self._origin * cut.bounds_cost
+        size = abs(constant) - sum(drop[-1] for drop in drops) + np.abs(cut.slopes) @ self._spans
+        constant -= 1e-14 * size  # For the rounding in these sums.
+        if not cut.bounds_cost:
+            unit = power_of_two(max(size, 1e-6) / _FEASIBILITY_RESOLUTION)
+            constant -= _FEASIBILITY_SLACK
+        elif size > self.unit * _LARGEST_SUM * _MOST_FLATTENING:
+            raise unscalable(f"costs {size / self.unit:.0e} times the precision needed can occur")
+        else:
+            # The cost is not negative, so a steep cut stays valid when it is flattened.
+            unit = max(self.unit, size / _LARGEST_SUM)
+        # Rounding running totals, not single steps, loses at most one unit in each row.
+        terms = [np.diff(np.floor(drop / unit)) for drop in drops]
+        terms.append(np.floor(cut.slopes / unit) * (self._spans > 0))
+        coefficients = np.concatenate(terms).astype(np.int64).tolist()
+        left = cp_model.LinearExpr.weighted_sum(self.choices.flat_w + self._x, coefficients)
+        self.model.add(left + math.floor(constant / unit) <= (self._cost if cut.bounds_cost else 0))
+
+    def exclude(self, point: Point) -> None:
+        """Rule out an evaluated point, and all with the same integers and no lower demand."""
+        escapes = list(self.choices.deeper_than(point.depths))
+        values = (point.integers - self._lower).astype(int).tolist()
+        for variable, value, span in zip(self._x, values, self._spans, strict=True):
+            if span == 1:
+                escapes.append(~variable if value else variable)
+            elif span > 1:
+                escapes.append(self.model.new_bool_var(""))
+                self.model.add(variable != value).only_enforce_if(escapes[-1])
+        self.model.add_bool_or(escapes)
+
+    def require_below(self, cutoff: float) -> None:
+        """Look only for points whose cost may be below `cutoff`."""
+        most = (cutoff - self._origin) / self.unit
+        if most < _LARGEST_SUM:
+            self.model.add(self._cost <= math.floor(most))
+
+    def solve(self, workers: int, on_bound: Callable[[float], None]) -> Round:
+        """Run CP-SAT once."""
+        task, solver, collector = self._task, cp_model.CpSolver(), _Collector()
+        solver.parameters.num_workers = workers
+        solver.parameters.random_seed = task.seed
+        solver.parameters.linearization_level = 2
+        solver.parameters.catch_sigint_signal = False
+        solver.parameters.max_time_in_seconds = task.seconds_left()
+        solver.best_bound_callback = lambda bound: on_bound(self._origin + self.unit * bound)
+        status = task.supervise(lambda: solver.solve(self.model, collector), solver.stop_search)
+        if status == cp_model.MODEL_INVALID:
+            raise unscalable(f"CP-SAT rejects its model ({self.model.validate()[:200]})")
+        if status == cp_model.OPTIMAL:
+            on_bound(self._origin + self.unit * solver.best_objective_bound)
+        indices = [variable.index for variable in self._x]
+        points = [
+            Point(self.choices.depths_in(values), values[indices] + self._lower)
+            for values in reversed(collector.solutions)
+        ]
+        exhausted = status == cp_model.INFEASIBLE
+        return Round(points, exhausted, solver.num_branches, solver.num_conflicts)
+
+
+def power_of_two(value: float) -> float:
+    """The largest one up to `value`. Dividing by it rounds nothing."""
+    return 2.0 ** math.floor(math.log2(value))
+
+
+def unscalable(cause: str) -> InputError:
+    """The refusal for data that does not fit CP-SAT's integers."""
+    return InputError(
+        f"This problem cannot be scaled safely to CP-SAT's 64-bit integers: {cause}. "
+        "Use the boxcut or levels setting, or narrow the range of the data."
+    )
+
+
+class _Collector(cp_model.CpSolverSolutionCallback):
+    def __init__(self) -> None:
+        super().__init__()
+        self.solutions: list[Ints] = []
+
+    def on_solution_callback(self) -> None:
+        self.solutions.append(np.array(list(self.response_proto.solution), dtype=np.int64))

@@ -1,0 +1,135 @@
+"""The checks that suit each kind of plugin, on problems of growing size."""
+
+import math
+import tempfile
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ccpbench.core.errors import InputError
+from ccpbench.core.options import checked_options
+from ccpbench.core.problem import Problem
+from ccpbench.core.reduction import reduce
+from ccpbench.core.result import Status
+from ccpbench.hookspecs import hookimpl
+from ccpbench.registry import KINDS, Entry, Registry, Source, get_registry
+from ccpbench.settings import Setting, resolve_setting
+from ccpbench.solving import solve
+from ccpbench.testing.counterexample import Unsound, on_problem
+from ccpbench.testing.enumeration import enumerate_optimum
+from ccpbench.testing.nodes import check_nodes
+from ccpbench.testing.problems import tiny_problem
+
+_SECONDS_PER_SOLVE = 30
+
+
+def check_plugin(
+    plugin: str | type,
+    *,
+    problems: int = 200,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    registry: Registry | None = None,
+) -> str:
+    """Test a backend, strategy, preset or family, given by its registered name or as a class.
+
+    Returns a sentence on what was checked.
+
+    Raises:
+        Unsound: With the smallest counterexample found.
+    """
+    if problems < 1:
+        raise InputError("At least one problem is needed for a check.")
+    if isinstance(plugin, str):
+        registry = registry or get_registry()
+        entries = registry.named(plugin)
+    else:
+        registry, entries = _registered(plugin)
+    return " ".join(
+        _check(entry, dict(options or {}), registry, problems, seed) for entry in entries
+    )
+
+
+def _check(entry: Entry, options: dict[str, Any], registry: Registry, count: int, seed: int) -> str:
+    what = f"The {entry.kind} '{entry.name}'"
+    if entry.kind == "family":
+        _check_family(entry.value(**checked_options(entry.value, options, what)))
+        return f"{what} is repeatable, and its instance and any file form of it agree."
+    if entry.kind == "preset":
+        spec: dict[str, Any] = {"preset": entry.name, **options}
+    else:
+        host = "boxcut" if hasattr(entry.value, "split") else "scip"
+        spec = {"backend": host, entry.kind: {"name": entry.name, **options}}
+    setting = resolve_setting(spec, registry)
+    nodes = 0
+    if hasattr(entry.value, "fix") or hasattr(entry.value, "implied"):
+        for index, problem in enumerate(_growing(count, seed)):
+            nodes += check_nodes(setting.parts[entry.kind].create(), reduce(problem), index)
+        count = math.ceil(count / 4)  # The nodes are the sharper test, and far cheaper.
+    for problem in _growing(count, seed):
+        _check_solve(problem, setting)
+    at_nodes = f"{nodes:,} nodes and " if nodes else ""
+    return f"{what} agrees with enumeration on {at_nodes}{count} whole problems."
+
+
+def _growing(count: int, seed: int) -> Iterator[Problem]:
+    """Small ones first, so that the first counterexample is the smallest found."""
+    for index in range(count):
+        scenarios = 2 + int(9 * (index / count) ** 0.7)
+        yield tiny_problem(seed * count + index, scenarios, 1 + index % min(scenarios, 4))
+
+
+def _check_solve(problem: Problem, setting: Setting) -> None:
+    status, optimum = enumerate_optimum(problem)
+    truth = f"{status}" + (f" at {optimum:.9g}" if optimum is not None else "")
+    try:
+        result = solve(problem, setting, _SECONDS_PER_SOLVE)
+    except Exception as error:
+        raise on_problem(problem, f"It raised {type(error).__name__}: {error}") from error
+    if result.status != status or (
+        status == Status.OPTIMAL
+        and result.objective is not None
+        and not math.isclose(result.objective, optimum or 0, rel_tol=1e-6, abs_tol=1e-5)
+    ):
+        claim = f"{result.status}" + (
+            "" if result.objective is None else f" at {result.objective:.9g}"
+        )
+        raise on_problem(problem, f"False claim: it says {claim}, but the problem is {truth}.")
+    if result.verification and result.verification.faults:
+        raise on_problem(problem, f"Bad answer: {' '.join(result.verification.faults)}")
+    sign = -1 if problem.maximize else 1
+    for bound in (point.bound for point in result.trace if point.bound is not None):
+        if optimum is not None and sign * (bound - optimum) > 1e-5 * max(1, abs(optimum)):
+            raise on_problem(problem, f"False bound: it reported {bound:.9g}, but it is {truth}.")
+
+
+def _check_family(family: Any) -> None:
+    epsilon = Fraction(1, 10)
+    problem = family.generate(epsilon)
+    if not isinstance(problem, Problem) or problem.epsilon != epsilon:
+        raise Unsound(f"generate({epsilon}) returned {problem!r}, not a Problem with that epsilon.")
+    if family.generate(epsilon).fingerprint() != problem.fingerprint():
+        raise Unsound("The same parameters gave two different instances. Seed the generator.")
+    if hasattr(family, "text") and hasattr(family, "read"):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, family.file_name())
+            path.write_text(family.text(), encoding="utf-8")
+            if family.read(path, epsilon).fingerprint() != problem.fingerprint():
+                raise Unsound("Reading the family's own file gave a different instance.")
+
+
+def _registered(plugin: type) -> tuple[Registry, list[Entry]]:
+    """A registry with the built-ins and this one class."""
+    registry = Registry(installed=False)
+    for kind, (hook, method_sets) in KINDS.items():
+        if any(all(hasattr(plugin, method) for method in methods) for methods in method_sets):
+            if not any(entry.value is plugin for entry in registry.entries(kind)):
+                module = ModuleType(plugin.__module__)
+                setattr(module, hook, hookimpl(lambda: [plugin]))
+                registry.add(module, Source(plugin.__module__))
+            if registry.failures:
+                raise InputError(str(registry.failures[0]))
+            return registry, [registry.get(kind, plugin.name)]  # type: ignore[attr-defined]
+    raise InputError(f"{plugin!r} is no backend, branching strategy, fixing rule or family.")

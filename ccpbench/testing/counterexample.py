@@ -1,0 +1,56 @@
+"""Words for what a check found, with all that is needed to see it again."""
+
+import numpy as np
+
+from ccpbench.core.arrays import Floats, Mask
+from ccpbench.core.problem import Problem
+from ccpbench.core.strategy import Node
+
+
+class Unsound(AssertionError):
+    """A plugin failed a check. The message holds the smallest counterexample found."""
+
+
+def at_node(
+    node: Node, fault: str, given_up: Mask | None = None, v: Floats | None = None
+) -> Unsound:
+    """A strategy's fault at one node, and the solution that it loses."""
+    reduced = node.reduced
+    lines = [fault, "", f"Data: floor {_numbers(reduced.floor)}, budget {reduced.budget}"]
+    lines += [
+        f"  scenario {index}: values {_numbers(values)}, weight {weight}"
+        for index, (values, weight) in enumerate(zip(reduced.values, reduced.weights, strict=True))
+    ]
+    lines.append(f"Node: kept {_members(node.kept)}, given up {_members(node.given_up)}")
+    if given_up is not None and v is not None:
+        lines.append(f"Lost solution: v = {_numbers(v)}, which gives up {_members(given_up)}")
+    return Unsound("\n".join(lines))
+
+
+def on_problem(problem: Problem, fault: str) -> Unsound:
+    """A fault in a whole solve, with the problem as Python."""
+    arguments = {
+        "cost": problem.cost.tolist(),
+        "technology": problem.technology.toarray().tolist(),
+        "scenarios": problem.scenarios.tolist(),
+        "epsilon": str(problem.epsilon),
+        "weights": problem.weights.tolist(),
+        "senses": list(problem.senses),
+        "constraints": problem.constraints.toarray().tolist(),
+        "constraint_upper": problem.constraint_upper.tolist(),
+        "lower": problem.lower.tolist(),
+        "upper": problem.upper.tolist(),
+        "integer": problem.integer.tolist(),
+        "maximize": problem.maximize,
+        "offset": problem.offset,
+    }
+    lines = [f"    {name}={value!r}," for name, value in arguments.items()]
+    return Unsound("\n".join([fault, "", "from math import inf", "ccpbench.Problem(", *lines, ")"]))
+
+
+def _numbers(values: Floats) -> str:
+    return f"({', '.join(f'{value:g}' for value in values)})"
+
+
+def _members(mask: Mask) -> str:
+    return f"{{{', '.join(map(str, np.flatnonzero(mask)))}}}"

@@ -1,0 +1,75 @@
+"""The truth about tiny problems, by trying every set of scenarios. It shares no code with solvers."""
+
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
+
+from ccpbench.core.arrays import Floats, Mask
+from ccpbench.core.errors import InputError
+from ccpbench.core.problem import Problem
+from ccpbench.core.reduction import Reduced
+from ccpbench.core.result import Status
+
+_MOST_SCENARIOS = 16
+_SOLVED, _INFEASIBLE = 0, 2
+
+
+def enumerate_optimum(problem: Problem) -> tuple[Status, float | None]:
+    """The true status and optimal value of a problem with at most 16 scenarios."""
+    count, total = len(problem.weights), int(problem.weights.sum())
+    if count > _MOST_SCENARIOS:
+        raise InputError(f"Enumeration is limited to {_MOST_SCENARIOS} scenarios, not {count}.")
+    demands = problem.scenarios * problem.row_signs
+    candidates = np.unique(
+        [
+            demands[~given_up].max(axis=0)
+            for given_up in _subsets(count)
+            if Fraction(int(problem.weights[given_up].sum()), total) <= problem.epsilon
+        ],
+        axis=0,
+    )
+    sign = -1 if problem.maximize else 1
+    values = []
+    for demand in candidates:
+        if (candidates <= demand).all(axis=1).sum() > 1:
+            continue
+        found = _solve(problem, sign * problem.cost, demand)
+        if found.status == _SOLVED:
+            values.append(found.fun)
+        elif _solve(problem, 0 * problem.cost, demand).status != _INFEASIBLE:
+            return Status.UNBOUNDED, None
+    if not values:
+        return Status.INFEASIBLE, None
+    return Status.OPTIMAL, float(sign * min(values) + problem.offset)
+
+
+def tight_solutions(reduced: Reduced) -> tuple[Mask, Floats]:
+    """Every z within the budget that gives up just what its least v fails to cover, and that v."""
+    chosen, demands = [], []
+    for given_up in _subsets(len(reduced)):
+        v = np.vstack([reduced.floor, reduced.values[~given_up]]).max(axis=0)
+        tight = np.array_equal((reduced.values > v).any(axis=1), given_up)
+        if tight and reduced.weights[given_up].sum() <= reduced.budget:
+            chosen.append(given_up)
+            demands.append(v)
+    return np.array(chosen), np.array(demands)
+
+
+def _subsets(count: int) -> Mask:
+    return np.array(list(product([False, True], repeat=count)), dtype=np.bool_)
+
+
+def _solve(problem: Problem, cost: Floats, demand: Floats) -> OptimizeResult:
+    rows = [LinearConstraint(problem.technology.toarray() * problem.row_signs[:, None], lb=demand)]
+    if problem.constraints.shape[0]:
+        sides = problem.constraint_lower, problem.constraint_upper
+        rows.append(LinearConstraint(problem.constraints.toarray(), *sides))
+    return milp(
+        cost,
+        constraints=rows,
+        integrality=problem.integer,
+        bounds=Bounds(problem.lower, problem.upper),
+        options={"mip_rel_gap": 0, "presolve": False},
+    )

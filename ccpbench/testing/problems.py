@@ -1,0 +1,59 @@
+"""Seeded random problems, small enough to enumerate and awkward on purpose."""
+
+import numpy as np
+
+from ccpbench.core.problem import Problem
+
+
+def tiny_problem(seed: int, scenarios: int | None = None, rows: int | None = None) -> Problem:
+    """A problem that is the same for the same arguments.
+
+    Over many seeds they have ties, symmetry, negative and fractional values, unequal and zero
+    weights, integer variables, "<=" rows, maximising and offsets. Some are infeasible, and a few
+    unbounded.
+    """
+    random = np.random.default_rng(seed)
+
+    def sometimes(chance: float) -> bool:
+        return bool(random.random() < chance)
+
+    count = scenarios or int(random.integers(3, 10))
+    rows = rows or int(random.integers(2, 5))
+    variables = rows + int(random.integers(0, 3))
+    demands = random.integers(-3, random.choice([3, 8, 30]), (count, rows)).astype(np.float64)
+    technology = random.integers(0, 4, (rows, variables)) * (random.random((rows, variables)) < 0.3)
+    technology = technology + np.eye(rows, variables)
+    cost = random.integers(1, 10, variables).astype(np.float64)
+    if sometimes(0.2):
+        technology, cost = np.eye(rows, variables), np.ones(variables)
+        demands = np.array([np.roll(demands[i // rows], i) for i in range(count)])
+    if sometimes(0.15):
+        technology[random.integers(rows), random.integers(variables)] = -1
+    if sometimes(0.15):
+        cost[random.integers(variables)] *= -1
+    if sometimes(0.4):
+        demands, cost = (demands * 0.37).round(2), (cost * 1.13).round(2)
+    weights = random.integers(0, 6, count) if sometimes(0.4) else np.ones(count, dtype=np.int64)
+    weights[0] += not weights.any()
+
+    top = max(demands.max(), 1)
+    upper = np.where(random.random(variables) < 0.7, np.ceil(top * random.uniform(0.6, 2)), np.inf)
+    capacity = np.ceil(top * rows * random.uniform(0.2, 1)) if sometimes(0.6) else np.inf
+    signs = np.where(random.random(rows) < 0.15, -1, 1)
+    maximize = sometimes(0.2)
+    return Problem(
+        -cost if maximize else cost,
+        technology * signs[:, None],
+        demands * signs + 0.0,
+        str(random.choice(["0", "1/5", "3/10", "1/3", "2/5", "1/2", "1/2", "3/5", "3/4"])),
+        weights=weights,
+        senses=[">=" if sign > 0 else "<=" for sign in signs],
+        constraints=np.ones((1, variables)),
+        constraint_upper=capacity,
+        lower=np.where(random.random(variables) < 0.2, -2, 0),
+        upper=upper,
+        integer=random.random(variables) < random.choice([0, 0, 0.5, 1]),
+        maximize=maximize,
+        offset=float(random.choice([0, 0, -7.5, 100])),
+        name=f"tiny-{seed}",
+    )
