@@ -7,13 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ccpbench.bench.results import load_results
+    from ccpbench.bench.running import run_suite
     from ccpbench.core.backend import Backend, Outcome, Task
     from ccpbench.core.errors import InputError
     from ccpbench.core.events import RunEvent
     from ccpbench.core.example import paper_example
     from ccpbench.core.family import Family
     from ccpbench.core.problem import Problem
-    from ccpbench.core.reduction import Reduced
+    from ccpbench.core.reduction import Reduced, reduce
     from ccpbench.core.result import Progress, Result, Status
     from ccpbench.core.strategy import (
         PRUNE,
@@ -26,8 +28,11 @@ if TYPE_CHECKING:
         Split,
     )
     from ccpbench.core.verify import Verification, verify
+    from ccpbench.formats.pairing import read_problem
     from ccpbench.hookspecs import hookimpl
     from ccpbench.instances import generate, read_instance
+    from ccpbench.planning import Validation, frontier, validate
+    from ccpbench.report.writing import write_report
     from ccpbench.solving import solve
 
 __all__ = [
@@ -50,13 +55,21 @@ __all__ = [
     "Split",
     "Status",
     "Task",
+    "Validation",
     "Verification",
+    "frontier",
     "generate",
     "hookimpl",
+    "load_results",
     "paper_example",
     "read_instance",
+    "read_problem",
+    "reduce",
+    "run_suite",
     "solve",
+    "validate",
     "verify",
+    "write_report",
 ]
 
 _HOMES = {
@@ -66,10 +79,15 @@ _HOMES = {
     "core.example": "paper_example",
     "core.family": "Family",
     "core.problem": "Problem",
-    "core.reduction": "Reduced",
+    "core.reduction": "Reduced reduce",
     "core.result": "Progress Result Status",
     "core.strategy": "PRUNE Box FixingRule Fixings LevelBranching Node ScenarioBranching Split",
     "core.verify": "Verification verify",
+    "bench.results": "load_results",
+    "bench.running": "run_suite",
+    "formats.pairing": "read_problem",
+    "planning": "Validation frontier validate",
+    "report.writing": "write_report",
     "hookspecs": "hookimpl",
     "instances": "generate read_instance",
     "solving": "solve",

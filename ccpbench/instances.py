@@ -54,7 +54,7 @@ def find_reader(path: Path, family: str | None = None, registry: Registry | None
             raise InputError(f"The family '{family}' has no file format.")
         return entry
     name = path.name.lower().removesuffix(".gz")
-    known = []
+    known: list[str] = []
     for entry in registry.entries("family"):
         patterns = getattr(entry.value, "patterns", ())
         if any(fnmatchcase(name, pattern) for pattern in patterns):

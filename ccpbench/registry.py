@@ -5,7 +5,6 @@ import importlib
 import importlib.util
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
@@ -17,7 +16,7 @@ from typing import Any
 import pluggy
 
 from ccpbench import hookspecs
-from ccpbench.core.errors import InputError, suggest
+from ccpbench.core.errors import InputError, note, suggest
 
 BUILT_IN = (
     "ccpbench.backends.boxcut",
@@ -129,7 +128,7 @@ class Registry:
         if clash := self._clashes.get((kind, name)):
             if entry.source.package != "ccpbench":
                 raise InputError(str(clash))
-            warnings.warn(f"{clash} The built-in one is used.", stacklevel=2)
+            note(f"{clash} The built-in one is used.")
         return entry
 
     def named(self, name: str) -> list[Entry]:
@@ -188,7 +187,7 @@ def _name(kind: str, item: Any) -> str:
     hook, method_sets = KINDS[kind]
     if not isinstance(item, type if method_sets else Mapping):
         raise InputError(f"{hook} must list {'classes' if method_sets else 'dicts'}, not {item!r}.")
-    name = getattr(item, "name", None) if method_sets else item.get("name")
+    name = item.get("name") if isinstance(item, Mapping) else getattr(item, "name", None)
     if not name or not isinstance(name, str):
         raise InputError(f"The {kind} {item!r} needs a `name`.")
     if method_sets and not any(all(hasattr(item, m) for m in methods) for methods in method_sets):

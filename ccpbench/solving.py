@@ -80,7 +80,9 @@ def solve(
         x = form.solution(x) + 0.0
     checked, bound = _check_claims(problem, status, x, bound, abs(form.objective_unit))
     objective = checked.objective if checked and status != Status.UNBOUNDED else None
-    usable = x is not None and checked is not None and checked.objective is not None
+    named = None
+    if x is not None and checked and checked.objective is not None:
+        named = dict(zip(problem.variable_names, x.tolist(), strict=True))
     counters = {**outcome.statistics, **outcome.late_statistics()}
     statistics = {key: float(value) for key, value in counters.items() if math.isfinite(value)}
     nodes, fixings = int(outcome.nodes), int(statistics.get("fixings", 0))
@@ -93,7 +95,7 @@ def solve(
         nodes,
         resolved.name,
         warm_up_seconds=started - began,
-        x=dict(zip(problem.variable_names, np.ravel(x).tolist(), strict=True)) if usable else None,
+        x=named,
         verification=checked,
         statistics=statistics,
         trace=tuple(tracker.trace),

@@ -7,7 +7,7 @@ from ccpbench.core.problem import Problem
 from ccpbench.core.reduction import distinct_rows, reduce
 
 # Counting pairs is quadratic, so it is left out above this many distinct scenarios.
-MOST_TO_COMPARE = 10_000
+MOST_TO_COMPARE = 5_000
 
 
 def dominance_figures(problem: Problem, lifted: bool) -> dict[str, float]:

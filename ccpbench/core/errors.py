@@ -1,11 +1,21 @@
 """The error that bad input raises, and help with wording it."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
     """Something the user can mend. The message names the place, the cause and the remedy."""
+
+
+class InputNote(UserWarning):
+    """Something about the input that the user should know, but that stops nothing."""
+
+
+def note(message: str) -> None:
+    """Tell the user how their input was understood."""
+    warnings.warn(message, InputNote, stacklevel=2)
 
 
 def suggest(name: str, valid: Iterable[str]) -> str:

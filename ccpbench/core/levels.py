@@ -50,7 +50,7 @@ class Levels:
 
     def violated_by(self, depths: Ints) -> Mask:
         """Which scenarios a depth vector gives up."""
-        return (self.ranks < depths).any(axis=1)
+        return np.asarray((self.ranks < depths).any(axis=1))
 
     def covering(self, kept: Mask | Ints) -> Ints:
         """The deepest vector that covers the scenarios `kept`."""

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,7 @@ from ccpbench.core.arrays import Floats, Ints, Mask
 from ccpbench.core.errors import InputError
 from ccpbench.core.weights import exact_epsilon
 
-Matrix = ArrayLike | sparse.sparray | sparse.spmatrix
+Matrix: TypeAlias = ArrayLike | sparse.sparray | sparse.spmatrix
 
 
 class Problem:

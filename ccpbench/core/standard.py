@@ -25,6 +25,7 @@ class StandardForm:
 
     problem: Problem
     variable_units: Floats
+    row_units: Floats
     objective_unit: float
     offset: float
 
@@ -61,7 +62,9 @@ def standard_form(problem: Problem) -> StandardForm:
         lower=problem.lower / units,
         upper=problem.upper / units,
     )
-    return StandardForm(standard, units, objective_unit, problem.offset)
+    return StandardForm(
+        standard, units, problem.row_signs / random_factors, objective_unit, problem.offset
+    )
 
 
 def _objective_unit(cost: Floats) -> float:

@@ -9,7 +9,7 @@ that its v fails to cover, within the budget. Other solutions may be cut off.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol, runtime_checkable
+from typing import Any, ClassVar, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -97,7 +97,8 @@ PRUNE = Fixings(prune=True)
 class FixingRule(Protocol):
     """Prunes a node, or fixes more of its scenarios.
 
-    A rule that never concludes anything sets `passive = True`, so backends can skip it.
+    A rule that never concludes anything sets `passive = True`, so backends can skip it. It may
+    list in `subsumes` the branching strategies whose implied fixings it always finds too.
     """
 
     name: ClassVar[str]
@@ -147,6 +148,21 @@ class Box:
     shares: Floats
     prices: Floats
 
+    @classmethod
+    def from_fractions(
+        cls, reduced: Reduced, lo: Ints, hi: Ints, w: Sequence[Floats], prices: Floats
+    ) -> "Box | None":
+        """The box for an LP solution of the level formulation, or None if its w is integral."""
+        # Thresholding w at each of its values gives nested depth vectors whose mixture it is.
+        rounded = [row.round(6) for row in w]
+        cuts = np.unique(np.concatenate([[0.0, 1.0], *rounded]).clip(0, 1))
+        depths = np.array([(row[:, None] >= cuts[1:]).sum(axis=0) for row in rounded]).T.clip(
+            lo, hi
+        )
+        if (depths == depths[0]).all():
+            return None
+        return cls(reduced, lo, hi, depths, np.diff(cuts), prices)
+
 
 @runtime_checkable
 class LevelBranching(Protocol):
@@ -171,6 +187,14 @@ def chooses(branching: object) -> bool:
     return hasattr(branching, "choose") and bool(getattr(branching, "chooses", True))
 
 
+def checked_choice(branching: Any, node: Node, z: Floats) -> int | None:
+    """The scenario that the strategy chooses. One that is not free is refused."""
+    scenario = branching.choose(node, z)
+    if scenario is not None and not (0 <= scenario < len(z) and node.state[scenario] == FREE):
+        raise RuntimeError(f"Branching '{branching.name}' chose {scenario}, which is not free.")
+    return None if scenario is None else int(scenario)
+
+
 def checked_split(branching: LevelBranching, box: Box) -> Split:
     """The strategy's split. One that leaves a child empty would loop for ever, so it is refused."""
     row, depth = map(int, branching.split(box))
@@ -182,22 +206,33 @@ def checked_split(branching: LevelBranching, box: Box) -> Split:
     return Split(row, depth)
 
 
-def propagate(node: Node, branching: Branching | None, fixing: FixingRule) -> Fixings:
-    """What a branching strategy and a fixing rule conclude together, taking turns until done."""
-    steps = [] if is_passive(fixing) else [fixing.fix]
-    implied = getattr(branching, "implied", None)
-    if implied and not is_passive(branching):
-        steps.insert(0, implied)
-    bounds = node.reduced.floor
-    turn = settled = 0
-    while settled < len(steps):
-        found = steps[turn % len(steps)](node)
-        state = found.applied_to(node.state)
-        if state is None:
-            return PRUNE
-        if found.lower_bounds is not None:
-            bounds = np.maximum(bounds, found.lower_bounds)
-        settled = settled + 1 if np.array_equal(state, node.state) else 1
-        node = Node(node.reduced, state, node.should_stop)
-        turn += 1
-    return Fixings(node.kept, node.given_up, bounds)
+class Propagation:
+    """A branching strategy and a fixing rule, taking turns until neither has anything to add."""
+
+    def __init__(self, branching: Branching | None, fixing: FixingRule) -> None:
+        self._steps: list[Callable[[Node], Fixings]] = []
+        needed = not is_passive(branching)
+        subsumed = getattr(fixing, "subsumes", ())
+        if needed and isinstance(branching, ScenarioBranching) and branching.name not in subsumed:
+            self._steps.append(branching.implied)
+        if not is_passive(fixing):
+            self._steps.append(fixing.fix)
+
+    def __bool__(self) -> bool:
+        return bool(self._steps)
+
+    def __call__(self, node: Node) -> tuple[States, Floats] | None:
+        """The node's new state and the lower bounds on v, or None to prune it."""
+        bounds = node.reduced.floor
+        turn = settled = 0
+        while settled < len(self._steps):
+            found = self._steps[turn % len(self._steps)](node)
+            state = found.applied_to(node.state)
+            if state is None:
+                return None
+            if found.lower_bounds is not None:
+                bounds = np.maximum(bounds, found.lower_bounds)
+            settled = settled + 1 if state.tobytes() == node.state.tobytes() else 1
+            node = Node(node.reduced, state, node.should_stop)
+            turn += 1
+        return node.state, bounds

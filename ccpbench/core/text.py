@@ -21,7 +21,8 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
     try:
         with path.open("rb") as raw:
             packed = raw.peek(2)[:2] == b"\x1f\x8b"
-            content = (gzip.open(raw) if packed else raw).read(-1 if most is None else most + 1)
+            with gzip.GzipFile(fileobj=raw) if packed else raw as stream:
+                content = stream.read(-1 if most is None else most + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.") from None
     except (EOFError, gzip.BadGzipFile, zlib.error):
@@ -33,13 +34,17 @@ def read_bytes(path: Path, most: int | None = None) -> bytes:
     return content
 
 
-def read_text(path: Path, encoding: str | None = None, most: int | None = None) -> str:
-    """The file as text with plain newlines.
+def read_text(path: Path) -> str:
+    """The file as text with plain newlines."""
+    return decode(read_bytes(path), path)
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
+    """A file's content as text with plain newlines.
 
     Without `encoding`, a byte-order mark decides. Failing that it is UTF-16 if it looks so, UTF-8
     if it can be, and otherwise Windows-1252.
     """
-    content = read_bytes(path, most)
     try:
         text = content.decode(encoding or _marked_encoding(content) or "utf-8")
     except LookupError:

@@ -79,7 +79,8 @@ def verify(problem: Problem, x: ArrayLike) -> Verification:
 def uncovered(problem: Problem, x: Floats, tolerance: float = _ROUNDING) -> Mask:
     """Which scenarios x fails to cover by more than `tolerance`, relative to each row's terms."""
     supply = problem.row_signs * (problem.technology @ x)
-    return (problem.demands > supply + tolerance * _term_sizes(problem.technology, x)).any(axis=1)
+    reach = supply + tolerance * _term_sizes(problem.technology, x)
+    return np.asarray((problem.demands > reach).any(axis=1))
 
 
 def _term_sizes(matrix: sparse.csr_array, x: Floats) -> Floats:

@@ -26,6 +26,7 @@ class Approximate:
     """Algorithm 1: bound v from below, fix what that settles, and repeat."""
 
     name: ClassVar[str] = "approximate"
+    subsumes = ("dominance",)
 
     def warm_up(self) -> None:
         reduced = reduce(paper_example())

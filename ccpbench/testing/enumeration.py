@@ -1,4 +1,4 @@
-"""The truth about tiny problems, by trying every set of scenarios. It shares no code with solvers."""
+"""The truth about tiny problems, by trying every set of scenarios. No backend is involved."""
 
 from fractions import Fraction
 from itertools import product

@@ -21,8 +21,8 @@ def tiny_problem(seed: int, scenarios: int | None = None, rows: int | None = Non
     rows = rows or int(random.integers(2, 5))
     variables = rows + int(random.integers(0, 3))
     demands = random.integers(-3, random.choice([3, 8, 30]), (count, rows)).astype(np.float64)
-    technology = random.integers(0, 4, (rows, variables)) * (random.random((rows, variables)) < 0.3)
-    technology = technology + np.eye(rows, variables)
+    extra = random.integers(0, 4, (rows, variables)) * (random.random((rows, variables)) < 0.3)
+    technology = extra + np.eye(rows, variables)
     cost = random.integers(1, 10, variables).astype(np.float64)
     if sometimes(0.2):
         technology, cost = np.eye(rows, variables), np.ones(variables)

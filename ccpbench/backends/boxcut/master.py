@@ -29,7 +29,11 @@ class Prices(NamedTuple):
 
     def towards(self, other: "Prices", share: float) -> "Prices":
         """A convex combination. `base` is concave in pi, so it stays a lower bound."""
-        return Prices(*(a + share * (b - a) for a, b in zip(self, other, strict=True)))
+        return Prices(
+            self.rows + share * (other.rows - self.rows),
+            self.weight + share * (other.weight - self.weight),
+            self.base + share * (other.base - self.base),
+        )
 
 
 class Master(Relaxation):
@@ -131,7 +135,8 @@ class Master(Relaxation):
         return allowed[np.argsort(cost[allowed], kind="stable")[:count]]
 
     def _insert(self, depths: Ints, masses: Ints) -> tuple[list[int], list[int]]:
-        reopened, added = [], []
+        reopened: list[int] = []
+        added: list[int] = []
         known = len(self._active)
         for index, column in enumerate(depths):
             position = self._position.setdefault(column.tobytes(), known + len(added))

@@ -69,11 +69,11 @@ def _keep_cheapest(g: Graph, worth: Floats, uses: Ranks, ends: Ints) -> int:
                 best, least = i, cost / g.weights[i]
     change = 0
     for e in g.entries[g.entry_start[best] : g.entry_start[best + 1]]:
-        k, end = g.row[e], np.int64(e)
+        k, end = g.row[e], int(e)
         if end < ends[k]:
             while end > g.row_start[k] and g.rank[end - 1] == g.rank[e]:
                 end -= 1
-            change += _move(g, uses, ends, np.int64(k), end)
+            change += _move(g, uses, ends, k, end)
     return change
 
 

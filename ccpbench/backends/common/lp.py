@@ -1,6 +1,7 @@
 """The LP relaxation of X with rows Tx >= v, kept in HiGHS and re-solved warm."""
 
 from enum import Enum, auto
+from typing import Any
 
 import highspy
 import numpy as np
@@ -33,7 +34,7 @@ _VERDICTS = {
     _HIGHS.kUnboundedOrInfeasible: Verdict.UNBOUNDED,
 }
 # Tried in turn, from scratch, when a warm solve ends in numerical trouble.
-_RESCUES: tuple[dict[str, object], ...] = (
+_RESCUES: tuple[dict[str, Any], ...] = (
     {},
     {"simplex_strategy": 4},
     {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7},
@@ -95,7 +96,8 @@ class Relaxation:
 
     def demand(self, v: Floats) -> None:
         """Set the right-hand side of the rows of T."""
-        self.highs.changeRowsBounds(len(v), self.random_rows, v, self._no_limit)
+        change = self.highs.changeRowsBounds  # type: ignore[attr-defined]  # Not in the stubs.
+        change(len(v), self.random_rows, v, self._no_limit)
 
     def bound_integers(self, lower: Floats, upper: Floats) -> None:
         """Set the bounds of the integer variables."""
@@ -150,6 +152,6 @@ class Relaxation:
             seconds *= 1.5
         raise OutOfTime
 
-    def _set(self, options: dict[str, object]) -> None:
+    def _set(self, options: dict[str, Any]) -> None:
         for name, value in options.items():
-            self.highs.setOptionValue(name, value)  # type: ignore[call-overload]
+            self.highs.setOptionValue(name, value)

@@ -1,11 +1,13 @@
 """The choice of levels and scenarios, as clauses."""
 
+import itertools
+
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ccpbench.core.arrays import Ints
+from ccpbench.core.arrays import Floats, Ints, States
 from ccpbench.core.reduction import Reduced
-from ccpbench.core.strategy import GIVEN_UP, KEPT, Fixings
+from ccpbench.core.strategy import GIVEN_UP, KEPT
 
 
 class Choices:
@@ -21,7 +23,7 @@ class Choices:
         self.z = [model.new_bool_var(f"z{scenario}") for scenario in range(len(reduced))]
         self.flat_w = [variable for row in self.w for variable in row]
         for row in self.w:
-            for shallow, deep in zip(row, row[1:], strict=False):
+            for shallow, deep in itertools.pairwise(row):
                 model.add_implication(deep, shallow)
         for z, ranks in zip(self.z, levels.ranks, strict=True):
             reasons = [self.w[row][ranks[row]] for row in np.flatnonzero(ranks < levels.deepest)]
@@ -37,18 +39,17 @@ class Choices:
         for lower, upper in pairs.tolist():
             self._model.add_implication(self.z[lower], self.z[upper])
 
-    def fix(self, fixings: Fixings) -> None:
-        """Apply what the strategies found at the root."""
-        state = fixings.applied_to(np.full(len(self.z), -1, dtype=np.int8))
-        if state is None:
+    def fix(self, found: tuple[States, Floats] | None) -> None:
+        """Apply the state and the bounds on v that the strategies found at the root."""
+        if found is None:
             self._model.add_bool_or([])
             return
+        state, bounds = found
         self._model.add_bool_and([~self.z[i] for i in np.flatnonzero(state == KEPT)])
         self._model.add_bool_and([self.z[i] for i in np.flatnonzero(state == GIVEN_UP)])
-        if fixings.lower_bounds is not None:
-            for row, bound in enumerate(fixings.lower_bounds):
-                too_low = np.flatnonzero(self._reduced.levels[row][1:] < bound)
-                self._model.add_bool_and([~self.w[row][level] for level in too_low[:1]])
+        for row, bound in enumerate(bounds):
+            too_low = np.flatnonzero(self._reduced.levels[row][1:] < bound)
+            self._model.add_bool_and([~self.w[row][level] for level in too_low[:1]])
 
     def deeper_than(self, depths: Ints) -> list[cp_model.IntVar]:
         """Literals of which one holds exactly when some row goes deeper than `depths`."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -12,7 +12,7 @@ from ccpbench.backends.cpsat.subproblem import Cut
 from ccpbench.core.arrays import Floats, Ints
 from ccpbench.core.backend import Task
 from ccpbench.core.errors import InputError
-from ccpbench.core.strategy import FREE, Node, is_passive, propagate
+from ccpbench.core.strategy import FREE, Node, Propagation, is_passive
 
 # No sum in the model may pass this, which is far inside 64 bits and exact as a float.
 _LARGEST_SUM = 2.0**50
@@ -53,7 +53,7 @@ class Master:
         if not is_passive(task.branching):
             self.choices.imply(task.branching.implications(reduced))  # type: ignore[union-attr]
         root = Node(reduced, np.full(len(reduced), FREE, dtype=np.int8), task.should_stop)
-        self.choices.fix(propagate(root, task.branching, task.fixing))
+        self.choices.fix(Propagation(task.branching, task.fixing)(root))
         # Counted from their lower bounds, integers are non-negative like w, so a rounded-down
         # coefficient keeps a cut valid.
         self._lower, self._spans = lower, upper - lower
@@ -68,7 +68,7 @@ class Master:
         drops = [price * (levels[row] - levels[row][0]) for row, price in enumerate(cut.prices)]
         constant = cut.constant + cut.prices @ levels.at(0 * levels.deepest)
         constant += cut.slopes @ self._lower - self._origin * cut.bounds_cost
-        size = abs(constant) - sum(drop[-1] for drop in drops) + np.abs(cut.slopes) @ self._spans
+        size = float(abs(constant) - sum(d[-1] for d in drops) + np.abs(cut.slopes) @ self._spans)
         constant -= 1e-14 * size  # For the rounding in these sums.
         if not cut.bounds_cost:
             unit = power_of_two(max(size, 1e-6) / _FEASIBILITY_RESOLUTION)
@@ -87,7 +87,7 @@ class Master:
 
     def exclude(self, point: Point) -> None:
         """Rule out an evaluated point, and all with the same integers and no lower demand."""
-        escapes = list(self.choices.deeper_than(point.depths))
+        escapes: list[Any] = list(self.choices.deeper_than(point.depths))
         values = (point.integers - self._lower).astype(int).tolist()
         for variable, value, span in zip(self._x, values, self._spans, strict=True):
             if span == 1:

@@ -82,6 +82,7 @@ class Subproblem:
         add_rows(highs, problem.constraints, problem.constraint_lower, problem.constraint_upper)
         for name in ("mip_rel_gap", "mip_abs_gap", "mip_feasibility_tolerance"):
             highs.setOptionValue(name, 1e-9)
+        highs.setOptionValue("threads", 1)
         highs.HandleUserInterrupt = True
         task.supervise(highs.run, highs.cancelSolve)
         status = highs.getModelStatus()

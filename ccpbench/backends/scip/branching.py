@@ -8,7 +8,7 @@ from pyscipopt import SCIP_RESULT, Branchrule, Variable
 from ccpbench.backends.scip.formulation import PRICED_ROW
 from ccpbench.backends.scip.session import Session, guarded, local_bounds, lp_values
 from ccpbench.core.arrays import Floats
-from ccpbench.core.strategy import FREE, Box, LevelBranching, checked_split, chooses
+from ccpbench.core.strategy import Box, LevelBranching, checked_choice, checked_split, chooses
 
 _INTEGRAL = 1e-6
 
@@ -43,17 +43,13 @@ class StrategyBranching(Branchrule):
     def branchexecps(self, *_: Any) -> dict[str, int]:
         return {"result": SCIP_RESULT.DIDNOTRUN}
 
-    branchexecext = branchexecps
+    def branchexecext(self, *_: Any) -> dict[str, int]:
+        return {"result": SCIP_RESULT.DIDNOTRUN}
 
     def _scenario(self, branching: Any) -> Variable | None:
         session = self.session
-        state = session.state()
-        scenario = branching.choose(session.node(state), lp_values(session.z))
-        if scenario is None:
-            return None
-        if not 0 <= scenario < len(state) or state[scenario] != FREE:
-            raise RuntimeError(f"Branching '{branching.name}' chose {scenario}, which is not free.")
-        return session.z[scenario]
+        scenario = checked_choice(branching, session.node(session.state()), lp_values(session.z))
+        return None if scenario is None else session.z[scenario]
 
     def _level(self, branching: LevelBranching) -> Variable | None:
         session = self.session
@@ -64,14 +60,9 @@ class StrategyBranching(Branchrule):
         bounds = [local_bounds(row) for row in w]
         lo = np.array([np.flatnonzero(lower > 0.5).max(initial=-1) + 1 for lower, _ in bounds])
         hi = np.array([np.append(upper < 0.5, True).argmax() for _, upper in bounds])
-        # Thresholding w at each of its values gives nested depth vectors whose mixture it is.
-        rounded = [row.round(6) for row in values]
-        cuts = np.unique(np.concatenate([[0.0, 1.0], *rounded]).clip(0, 1))
-        depths = np.array([(row[:, None] >= cuts[1:]).sum(axis=0) for row in rounded]).T
-        depths = depths.clip(lo, hi)
-        if (depths == depths[0]).all():
+        box = Box.from_fractions(session.reduced, lo, hi, values, self._prices())
+        if box is None:
             return None
-        box = Box(session.reduced, lo, hi, depths, np.diff(cuts), self._prices())
         row, depth = checked_split(branching, box)
         return w[row][depth]
 

@@ -1,5 +1,6 @@
 """Writes the big-M, strengthened and level formulations into a SCIP model."""
 
+import itertools
 import re
 from collections.abc import Iterable
 
@@ -68,7 +69,7 @@ class Formulation:
                 self.model.markDoNotMultaggrVar(variable)
             terms = [(surplus, 1.0), *zip(w, -np.diff(values), strict=True)]
             self._add(terms, lower=values[0] - values[-1], name=f"demand{row}")
-            for shallow, deep in zip(w, w[1:], strict=False):
+            for shallow, deep in itertools.pairwise(w):
                 self._add([(shallow, 1.0), (deep, -1.0)], lower=0)
             for scenario in levels.above_floor(row).tolist():
                 self._add(
@@ -110,7 +111,7 @@ class Formulation:
 
 
 def unlifted(task: Task) -> Reduced:
-    """The scenarios as a textbook model has them: all of them, over a floor of 0 if that is valid."""
+    """All scenarios as a textbook model has them, over a floor of 0 if that is valid."""
     problem = task.problem
     floor: Floats = np.minimum(problem.demands.min(axis=0), 0)
     everyone = np.arange(len(problem.weights))

@@ -49,7 +49,8 @@ class Guard(Conshdlr):
     def consenfolp(self, *_: Any) -> dict[str, int]:
         return {"result": self._enforce()}
 
-    consenfops = consenfolp
+    def consenfops(self, *_: Any) -> dict[str, int]:
+        return self.consenfolp()
 
     def _enforce(self) -> int:
         session, model = self.session, self.session.model

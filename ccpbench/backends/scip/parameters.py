@@ -27,7 +27,17 @@ _MANAGED = {
     "misc/catchctrlc": "ccpbench handles Ctrl-C itself.",
     "randomization/randomseedshift": "Use the seed of the suite or the command.",
 }
-_STOPPING = "nodes totalnodes stallnodes solutions bestsol restarts primal dual softtime".split()
+_STOPPING = [
+    "nodes",
+    "totalnodes",
+    "stallnodes",
+    "solutions",
+    "bestsol",
+    "restarts",
+    "primal",
+    "dual",
+    "softtime",
+]
 _MANAGED |= {f"limits/{name}": "Runs stop only at a time or memory limit." for name in _STOPPING}
 
 

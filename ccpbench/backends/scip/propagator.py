@@ -3,12 +3,11 @@
 import time
 from typing import Any
 
-import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr
 
 from ccpbench.backends.scip.session import Session, guarded
-from ccpbench.core.arrays import Floats, States
-from ccpbench.core.strategy import FREE, GIVEN_UP, propagate
+from ccpbench.core.arrays import States
+from ccpbench.core.strategy import GIVEN_UP
 
 _FEASIBLE = {"result": SCIP_RESULT.FEASIBLE}
 
@@ -22,8 +21,8 @@ class Propagator(Conshdlr):
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self._settled = b""
-        self._bounds: Floats | None = None
+        self._settled: bytes | None = None
+        self._heights: list[float] = []
 
     def install(self) -> None:
         """Add the handler and its one constraint. It runs before each LP, in probing too."""
@@ -62,11 +61,11 @@ class Propagator(Conshdlr):
         before = after = session.state()
         # SCIP calls again after every round of its own propagators, mostly with nothing new.
         if before.tobytes() != self._settled:
-            found = propagate(session.node(before), session.task.branching, session.task.fixing)
-            fixed = found.applied_to(before)
-            if fixed is None:
+            found = session.propagation(session.node(before))
+            if found is None:
                 return SCIP_RESULT.CUTOFF
-            after, self._settled, self._bounds = fixed, fixed.tobytes(), found.lower_bounds
+            after, self._settled = found[0], found[0].tobytes()
+            self._heights = (found[1] - session.reduced.floor).tolist()
         outcomes = self._fix(before, after) + self._raise_bounds()
         if any(infeasible for infeasible, _ in outcomes):
             return SCIP_RESULT.CUTOFF
@@ -75,22 +74,19 @@ class Propagator(Conshdlr):
 
     def _fix(self, before: States, after: States) -> list[tuple[bool, bool]]:
         model, z = self.session.model, self.session.z
+        changed = (before != after).nonzero()[0]
         outcomes = [
-            model.tightenVarLb(z[i], 1.0) if after[i] == GIVEN_UP else model.tightenVarUb(z[i], 0.0)
-            for i in np.flatnonzero((before == FREE) & (after != FREE)).tolist()
+            model.tightenVarLb(z[i], 1.0) if value == GIVEN_UP else model.tightenVarUb(z[i], 0.0)
+            for i, value in zip(changed.tolist(), after[changed].tolist(), strict=True)
         ]
         if not model.inProbing():
             self.session.fixings += sum(tightened for _, tightened in outcomes)
         return outcomes
 
     def _raise_bounds(self) -> list[tuple[bool, bool]]:
-        if self._bounds is None:
-            return []
-        session = self.session
-        heights = (self._bounds - session.reduced.floor).tolist()
         return [
-            session.model.tightenVarLb(surplus, height)
-            for surplus, height in zip(session.surplus, heights, strict=True)
+            self.session.model.tightenVarLb(surplus, height)
+            for surplus, height in zip(self.session.surplus, self._heights, strict=True)
             if height > surplus.getLbLocal()
         ]
 

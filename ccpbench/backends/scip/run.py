@@ -23,7 +23,7 @@ from ccpbench.core.description import dominance_figures
 from ccpbench.core.dominance import Dominance
 from ccpbench.core.reduction import Reduced, distinct_rows, reduce
 from ccpbench.core.result import Status
-from ccpbench.core.strategy import ScenarioBranching, chooses, is_passive
+from ccpbench.core.strategy import Propagation, ScenarioBranching, chooses
 
 if TYPE_CHECKING:
     from ccpbench.backends.scip.backend import Scip
@@ -57,18 +57,13 @@ def run(options: "Scip", task: Task) -> Outcome:
         model.free()
 
 
-def _propagates(task: Task) -> bool:
-    implies = isinstance(task.branching, ScenarioBranching) and not is_passive(task.branching)
-    return implies or not is_passive(task.fixing)
-
-
 def _lifts_before_merging(options: "Scip", task: Task) -> bool:
     if options.merge != "auto":
         return options.merge == "lifted"
     if options.formulation == "bigm" or options.dominance_inequalities == "raw":
         return False
     lifted = options.dominance_inequalities == "lifted" or options.formulation == "levels"
-    return lifted or _propagates(task)
+    return lifted or bool(Propagation(task.branching, task.fixing))
 
 
 def _formulate(model: Model, options: "Scip", task: Task) -> Formulation:
@@ -105,7 +100,7 @@ def _configure(session: Session, options: "Scip") -> None:
     if chooses(task.branching) or not isinstance(task.branching, ScenarioBranching):
         StrategyBranching(session).install()
     model.setParams(options.parameters)
-    if _propagates(task):
+    if session.propagation:
         Propagator(session).install()
     model.setParam("misc/catchctrlc", False)
     model.setParam("randomization/randomseedshift", task.seed)
@@ -115,8 +110,8 @@ def _configure(session: Session, options: "Scip") -> None:
 def _outcome(session: Session, options: "Scip") -> Outcome:
     task, model = session.task, session.model
     nodes = model.getNTotalNodes()
-    statistics = {"lp_iterations": model.getNLPIterations()} if nodes else {}
-    if _propagates(task):
+    statistics: dict[str, float] = {"lp_iterations": model.getNLPIterations()} if nodes else {}
+    if session.propagation:
         statistics |= {
             "propagation_seconds": session.propagation_seconds,
             "fixings": session.fixings,
@@ -133,6 +128,7 @@ def _outcome(session: Session, options: "Scip") -> Outcome:
 def _best_solution(session: Session) -> Floats:
     """SCIP's solution, re-solved for its choice of scenarios so that no tolerance is left in it."""
     task, reduced, best = session.task, session.reduced, session.model.getBestSol()
+    assert best is not None
     x = np.array([best[variable] for variable in session.formulation.x])
     kept = np.array([best[z] < 0.5 for z in session.formulation.z], dtype=np.bool_)
     v = np.vstack([reduced.floor, reduced.values[kept]]).max(axis=0)

@@ -10,7 +10,7 @@ from pyscipopt import SCIP_RESULT, Model, Variable
 from ccpbench.backends.scip.formulation import Formulation
 from ccpbench.core.arrays import Floats, States
 from ccpbench.core.backend import Task
-from ccpbench.core.strategy import Node
+from ccpbench.core.strategy import Node, Propagation
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,6 +23,7 @@ class Session:
         self.formulation = formulation
         self.model: Model = formulation.model
         self.reduced = formulation.reduced
+        self.propagation = Propagation(task.branching, task.fixing)
         self.error: BaseException | None = None
         self.z: list[Variable] = []
         self.surplus: list[Variable] = []

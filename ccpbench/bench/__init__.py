@@ -1,0 +1,1 @@
+"""Suites: their files, their plan, the processes that run them, and the results folder."""

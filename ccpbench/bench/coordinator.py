@@ -1,0 +1,196 @@
+"""Hands a plan's runs to an executor, and stores each as soon as it ends."""
+
+import queue
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from ccpbench.bench.executors import Executor
+from ccpbench.bench.job import Message
+from ccpbench.bench.planner import Planner
+from ccpbench.bench.record import Live, Record, Run, Running, thinned
+from ccpbench.bench.results import Results
+from ccpbench.core.errors import note
+from ccpbench.core.events import RunEvent
+from ccpbench.core.result import Progress, Status
+
+_LIVE_SECONDS = 0.5
+_STOP_SECONDS = 10
+_RETRIED = (Status.ERROR, Status.MEMORY_LIMIT)
+
+
+@dataclass
+class _Flight:
+    run: Run
+    fields: dict[str, Any]
+    provenance: dict[str, Any]
+
+
+def outstanding(planner: Planner, records: dict[str, Record], retry: bool) -> list[Run]:
+    """The runs still to do, one for each key."""
+    done = {key for key, record in records.items() if not (retry and record.status in _RETRIED)}
+    runs: dict[str, Run] = {}
+    for run in planner.plan.runs:
+        if run.key not in done:
+            runs.setdefault(run.key, run)
+    return list(runs.values())
+
+
+class Coordinator:
+    """`run` blocks. `skip`, `toggle_pause` and `stop` are safe from other threads and signals.
+
+    The caller holds the folder's lock and has written the plan.
+    """
+
+    def __init__(self, planner: Planner, results: Results, executor: Executor, retry: bool) -> None:
+        self.results = results
+        self.waiting = deque(outstanding(planner, results.records, retry))
+        self.observers: list[Callable[[RunEvent], None]] = []
+        self.live = Live()
+        self.stopped = False
+        self._planner, self._executor, self._store = planner, executor, results.store
+        self._inbox: queue.SimpleQueue[tuple[str, Message]] = queue.SimpleQueue()
+        self._flights: dict[str, _Flight] = {}
+        self._hooks = planner.registry.manager.hook.ccpbench_run_event.get_hookimpls()
+
+    def skip(self, key: str) -> None:
+        """Leave a waiting or running run out. The next `run` on this folder does it."""
+        self._inbox.put((key, {"kind": "skip"}))
+
+    def toggle_pause(self) -> None:
+        """Hold the queue, or release it. What is running goes on."""
+        self.live.paused = not self.live.paused
+
+    def stop(self) -> None:
+        """Abandon what is running, and return from `run`."""
+        self.stopped = True
+
+    def run(self) -> None:
+        """Work until nothing is left, or until `stop`."""
+        published = 0.0
+        try:
+            while (self.waiting or self._flights) and not self.stopped:
+                self.live.jobs = self._executor.capacity()
+                if self.waiting and not self.live.paused and len(self._flights) < self.live.jobs:
+                    self._launch(self.waiting.popleft())
+                    self._receive(0)
+                else:
+                    self._receive(0.1)
+                if time.monotonic() - published >= _LIVE_SECONDS:
+                    published = time.monotonic()
+                    self._store.write_live(self.live)
+        finally:
+            self._wind_down()
+
+    def _wind_down(self) -> None:
+        """A run that ends by itself just now is still stored."""
+        deadline = time.monotonic() + _STOP_SECONDS
+        try:
+            for key in list(self._flights):
+                self._executor.cancel(key)
+            while self._flights and time.monotonic() < deadline:
+                self._receive(0.1)
+        finally:
+            self._executor.close()
+
+    def _launch(self, run: Run) -> None:
+        suite = self._planner.file.suite
+        fields = run.model_dump() | {"instance": self._planner.instance(run)}
+        fields |= {"time_limit": suite.time_limit, "memory_limit": suite.memory_limit}
+        provenance = {"parameters": self._planner.plan.settings[run.setting], "seed": run.seed}
+        self._flights[run.key] = _Flight(run, fields, provenance)
+        self.live.running[run.key] = Running()
+        self._announce("started", run)
+        try:
+            job, fields["reading_seconds"] = self._planner.job(run)
+        except Exception as error:
+            self._finish(
+                run.key, {"status": "error", "error": f"The instance failed to load: {error}"}
+            )
+            return
+        provenance["versions"] = job.versions
+        self._executor.start(run.key, job, lambda message: self._inbox.put((run.key, message)))
+
+    def _receive(self, timeout: float) -> None:
+        try:
+            self._handle(*self._inbox.get(timeout=timeout))
+            for _ in range(self._inbox.qsize()):
+                self._handle(*self._inbox.get_nowait())
+        except queue.Empty:
+            pass
+
+    def _handle(self, key: str, message: Message) -> None:
+        kind = message["kind"]
+        if kind == "skip":
+            self._skip(key)
+        elif key not in self._flights:
+            return
+        elif kind == "launched":  # On a cluster this happens again if a worker dies.
+            self.live.running[key] = Running()
+            self._store.log_path(key).write_bytes(b"")
+        elif kind == "log":
+            with self._store.log_path(key).open("ab") as log:
+                log.write(message["bytes"])
+        elif kind == "progress":
+            self._advance(key, Progress(**{k: v for k, v in message.items() if k != "kind"}))
+        else:
+            self._finish(key, message)
+
+    def _skip(self, key: str) -> None:
+        if key in self._flights:
+            self._executor.cancel(key)
+        elif run := next((run for run in self.waiting if run.key == key), None):
+            self.waiting.remove(run)
+            self.live.skipped.append(key)
+
+    def _advance(self, key: str, progress: Progress) -> None:
+        earlier = self.live.running[key]
+        point = (progress.seconds, progress.objective, progress.bound)
+        # Points are spaced by the run's age, so that a long run keeps its early history.
+        due = not earlier.trace or progress.seconds >= 1.03 * earlier.trace[-1][0]
+        self.live.running[key] = Running(
+            clock_started=earlier.clock_started or time.time() - progress.seconds,
+            objective=progress.objective,
+            bound=progress.bound,
+            nodes=progress.nodes,
+            fixings=progress.fixings,
+            trace=[*earlier.trace, point] if due else earlier.trace,
+        )
+        self._announce("progress", self._flights[key].run, progress=progress)
+
+    def _finish(self, key: str, ending: Message) -> None:
+        flight, seen = self._flights.pop(key), self.live.running.pop(key)
+        if "log" in ending:
+            self._store.log_path(key).write_bytes(ending["log"])
+        if ending["status"] == Status.INTERRUPTED:
+            self.live.skipped.append(key)
+            return
+        late = {
+            "trace": thinned(ending.get("trace", seen.trace)),
+            "provenance": ending.get("provenance", {}) | flight.provenance,
+            "finished_at": datetime.now(UTC).isoformat(timespec="seconds"),
+        }
+        record = Record.model_validate(ending | flight.fields | late)
+        solution = record.x
+        for overturned in self.results.add(record):
+            if overturned.verdict in ("wrong", "disputed"):
+                what = f"{overturned.setting} on {overturned.instance.name}"
+                note(f"{overturned.verdict.upper()}: {what}. {' '.join(overturned.findings)}")
+        self._announce(
+            "finished", flight.run, record=record.model_dump(mode="json") | {"x": solution}
+        )
+
+    def _announce(self, kind: Any, run: Run, **content: Any) -> None:
+        event = RunEvent(kind, run.key, run.instance, run.setting, **content)
+        for observer in self.observers:
+            observer(event)
+        for hook in list(self._hooks):
+            try:
+                hook.function(*(event for _ in hook.argnames))
+            except Exception as error:
+                self._hooks.remove(hook)
+                plugin = hook.plugin_name.rpartition(":")[0]
+                note(f"The observer in {plugin} raised {error!r}, and is not called again.")

@@ -1,0 +1,186 @@
+"""Turns a suite file into runs with keys, finding every mistake before anything runs."""
+
+import hashlib
+import json
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from ccpbench.bench.job import Job
+from ccpbench.bench.optima import known_from, read_optima
+from ccpbench.bench.provenance import versions
+from ccpbench.bench.record import Instance, Plan, Run
+from ccpbench.bench.sources import InstanceSource, instance_sources
+from ccpbench.bench.suite import SuiteFile
+from ccpbench.core.errors import InputError, suggest
+from ccpbench.core.problem import Problem
+from ccpbench.registry import get_registry
+from ccpbench.settings import Setting, resolve_setting
+
+
+@dataclass
+class _Loaded:
+    source: InstanceSource
+    instance: Instance
+    stem: str
+    epsilon: Fraction
+
+
+class Planner:
+    """Holds the `plan` that is stored, and makes each run's job when its turn comes."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = file = SuiteFile(path)
+        suite = file.suite
+        with file.blaming("plugins"):
+            paths = [file.locate(written).resolve() for written in suite.plugins]
+            self.registry = get_registry(paths)
+        self._plugin_files = {str(path): path.read_bytes() for path in paths}
+        self._settings = self._resolve_settings()
+        self._versions = {name: versions(setting) for name, setting in self._settings.items()}
+        self._loaded = self._load_instances()
+        self._latest: tuple[str, Problem, float] | None = None
+        baseline = suite.baseline or next(iter(self._settings))
+        if baseline not in self._settings:
+            message = f"No setting is named '{baseline}'. {suggest(baseline, self._settings)}"
+            raise file.error(("baseline",), message)
+        parameters = {key for loaded in self._loaded.values() for key in loaded.instance.parameters}
+        for key in set(suite.group_by) - parameters:
+            message = f"No instance has a parameter '{key}'. {suggest(key, parameters)}"
+            raise file.error(("group_by",), message)
+        self.plan = Plan(
+            name=file.name,
+            description=suite.description,
+            baseline=baseline,
+            group_by=suite.group_by,
+            time_limit=suite.time_limit,
+            instances=[loaded.instance for loaded in self._loaded.values()],
+            settings=self._spelled_out,
+            runs=list(self._runs()),
+        )
+
+    def instance(self, run: Run) -> Instance:
+        """The instance of a run."""
+        return self._loaded[run.instance].instance
+
+    def job(self, run: Run) -> tuple[Job, float]:
+        """All that a worker needs, and the seconds that reading the instance took."""
+        if self._latest is None or self._latest[0] != run.instance:
+            began = time.perf_counter()
+            problem = self._loaded[run.instance].source.load()
+            seconds = time.perf_counter() - began
+            if problem.fingerprint() != self.instance(run).fingerprint:
+                raise InputError("The instance has changed since the suite was started.")
+            self._latest = run.instance, problem, seconds
+        suite = self.file.suite
+        job = Job(
+            problem=self._latest[1],
+            setting={"name": run.setting, **self._spelled_out[run.setting]},
+            versions=self._versions[run.setting],
+            plugin_files=self._plugin_files,
+            seed=run.seed,
+            permutation=run.permutation,
+            time_limit=suite.time_limit,
+            memory_limit=suite.memory_limit,
+        )
+        return job, self._latest[2]
+
+    @cached_property
+    def _spelled_out(self) -> dict[str, dict[str, Any]]:
+        return {name: _plain(setting.spelled_out()) for name, setting in self._settings.items()}
+
+    def _runs(self) -> Iterator[Run]:
+        """Settings vary fastest, so that a drift in the machine's speed hits them all alike."""
+        suite = self.file.suite
+        for key in ("seeds", "permutations"):
+            if len(set(getattr(suite, key))) < len(getattr(suite, key)):
+                raise self.file.error((key,), f"`{key}` lists a value twice.")
+        axes = product(self._loaded.values(), suite.seeds, suite.permutations, self._settings)
+        for loaded, seed, permutation, name in axes:
+            identity: list[Any] = [
+                loaded.instance.fingerprint,
+                self._spelled_out[name],
+                self._versions[name],
+            ]
+            identity += [seed, permutation, float(suite.time_limit), suite.memory_limit]
+            key = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
+            instance = loaded.instance.name
+            yield Run(key=key, instance=instance, setting=name, seed=seed, permutation=permutation)
+
+    def _resolve_settings(self) -> dict[str, Setting]:
+        settings: dict[str, Setting] = {}
+        for index, written in enumerate(self.file.suite.settings):
+            with self.file.blaming("settings", index):
+                setting = resolve_setting(written, self.registry)
+                if settings.setdefault(setting.name, setting) is not setting:
+                    raise InputError(
+                        f"The name '{setting.name}' is a duplicate. Give this one its own `name`."
+                    )
+        return settings
+
+    def _load_instances(self) -> dict[str, _Loaded]:
+        by_name = defaultdict(list)
+        for source in instance_sources(self.file, self.registry):
+            with self.file.blaming("instances", source.entry):
+                loaded = self._load(source)
+            by_name[loaded.instance.name].append(loaded)
+        named: dict[str, _Loaded] = {}
+        for namesakes in by_name.values():
+            for loaded in namesakes:
+                loaded.instance.name += _difference(loaded, namesakes)
+                if named.setdefault(loaded.instance.name, loaded) is not loaded:
+                    message = f"The instance '{loaded.instance.name}' is a duplicate."
+                    raise self.file.error(("instances", loaded.source.entry), message)
+        if self.file.suite.optima is not None:
+            with self.file.blaming("optima"):
+                self._attach_optima(list(named.values()))
+        return named
+
+    def _load(self, source: InstanceSource) -> _Loaded:
+        problem = source.load()
+        count, rows = problem.scenarios.shape
+        stem = source.stem or problem.name
+        sizes = {"m": rows, "n": count, "epsilon": float(problem.epsilon)}
+        entry = self.file.suite.instances[source.entry]
+        instance = Instance(
+            name=f"{stem}@{float(problem.epsilon):g}",
+            fingerprint=problem.fingerprint(),
+            maximize=problem.maximize,
+            parameters=_plain(problem.parameters | sizes),
+            known=known_from(entry["optimum"]) if "optimum" in entry else None,
+        )
+        return _Loaded(source, instance, stem, problem.epsilon)
+
+    def _attach_optima(self, instances: list[_Loaded]) -> None:
+        path = self.file.locate(self.file.suite.optima)
+        optima = read_optima(path)
+        listed = [loaded for loaded in instances if (loaded.stem, loaded.epsilon) in optima]
+        if not listed:
+            raise InputError(
+                f"{path} lists none of the suite's instances, so nothing would be checked. "
+                f"The first is '{instances[0].stem}' at epsilon {float(instances[0].epsilon):g}."
+            )
+        for loaded in listed:
+            loaded.instance.known = loaded.instance.known or optima[loaded.stem, loaded.epsilon]
+
+
+def _difference(loaded: _Loaded, namesakes: list[_Loaded]) -> str:
+    """The parts of an instance's entry in which its namesakes differ."""
+    differing = [
+        f"{key}={Path(*value.parts[-2:]) if isinstance(value, Path) else value}"
+        for key, value in loaded.source.details.items()
+        if any(other.source.details.get(key) != value for other in namesakes)
+    ]
+    return f" ({', '.join(differing)})" if differing else ""
+
+
+def _plain(value: Any) -> Any:
+    return to_jsonable_python(value, fallback=str)

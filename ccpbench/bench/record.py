@@ -1,0 +1,140 @@
+"""What a results folder holds. Any change to these shapes needs a new FORMAT and a migration."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from ccpbench.core.result import Status
+
+FORMAT = 1
+
+Verdict = Literal["ok", "unsolved", "failed", "wrong", "disputed"]
+# Seconds, objective and bound.
+TracePoint = tuple[float, float | None, float | None]
+
+
+class Stored(BaseModel):
+    """The base of everything that is written as JSON."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class Known(Stored):
+    """A known answer. An optimum lies between `low` and `high`."""
+
+    status: str
+    low: float | None = None
+    high: float | None = None
+
+
+class Instance(Stored):
+    """An instance as a suite names it. `fingerprint` identifies its content."""
+
+    name: str
+    fingerprint: str
+    maximize: bool = False
+    parameters: dict[str, Any] = {}
+    known: Known | None = None
+
+
+class Run(Stored):
+    """One planned run. Runs that differ only in names share a key, and so a record."""
+
+    key: str
+    instance: str
+    setting: str
+    seed: int = 0
+    permutation: int = 0
+
+
+class Plan(Stored):
+    """plan.json: the runs of the suite that was last run in the folder."""
+
+    format: int = FORMAT
+    name: str
+    description: str = ""
+    baseline: str
+    group_by: list[str] = []
+    time_limit: float
+    instances: list[Instance]
+    settings: dict[str, dict[str, Any]]
+    runs: list[Run]
+
+
+class Record(Stored):
+    """runs/KEY.json: one finished run.
+
+    Attributes:
+        status: What the solver claims.
+        verdict: What the checks found. `findings` says why.
+        faults: The checks of the solution that failed.
+        x: The solution's non-zero values.
+    """
+
+    format: int = FORMAT
+    key: str
+    instance: Instance
+    setting: str
+    seed: int = 0
+    permutation: int = 0
+    time_limit: float
+    memory_limit: float | None = None
+    status: Status
+    verdict: Verdict = "unsolved"
+    findings: list[str] = []
+    error: str | None = None
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    seconds: float = 0.0
+    nodes: int = 0
+    verified: bool | None = None
+    faults: list[str] = []
+    violation_probability: float | None = None
+    statistics: dict[str, float] = {}
+    reading_seconds: float = 0.0
+    warm_up_seconds: float = 0.0
+    wall_seconds: float = 0.0
+    peak_megabytes: float = 0.0
+    finished_at: str = ""
+    provenance: dict[str, Any] = {}
+    trace: list[TracePoint] = []
+    x: dict[str, float] | None = None
+
+    @property
+    def solved(self) -> bool:
+        """Whether it settled the instance within the limit, and passed every check."""
+        return self.verdict == "ok"
+
+    @property
+    def charged_seconds(self) -> float:
+        """The time that averages count: the limit, unless it is solved."""
+        return self.seconds if self.solved else self.time_limit
+
+
+class Running(Stored):
+    """A run in progress. `clock_started` is None while its solver is still loading."""
+
+    clock_started: float | None = None
+    objective: float | None = None
+    bound: float | None = None
+    nodes: int = 0
+    fixings: int = 0
+    trace: list[TracePoint] = []
+
+
+class Live(Stored):
+    """live.json: rewritten twice a second while a suite runs, and removed when it ends."""
+
+    updated: float = 0.0
+    jobs: int = 1
+    paused: bool = False
+    running: dict[str, Running] = {}
+    skipped: list[str] = []
+
+
+def thinned(trace: list[TracePoint], most: int = 200) -> list[TracePoint]:
+    """At most about `most` points, always with the first and the last."""
+    if len(trace) <= most:
+        return trace
+    return [*trace[: -1 : 1 + len(trace) // most], trace[-1]]

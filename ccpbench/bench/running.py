@@ -1,0 +1,91 @@
+"""Running a suite from start to end."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ccpbench.bench.coordinator import Coordinator
+from ccpbench.bench.executors import Executor, LocalExecutor
+from ccpbench.bench.planner import Planner
+from ccpbench.bench.results import Results, load_results
+from ccpbench.bench.store import Store, safe_name
+from ccpbench.core.errors import InputError, suggest
+from ccpbench.core.events import RunEvent
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def bundled_suites() -> dict[str, Path]:
+    """The suites that come with the package, by name."""
+    package = Path(__file__).parents[1]
+    # A wheel has them inside the package, and a checkout beside it.
+    folder = package / "suites" if (package / "suites").is_dir() else package.parent / "suites"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def find_suite(suite: str | Path) -> Path:
+    """A suite file by its path, or a bundled one by its name."""
+    if Path(suite).is_file():
+        return Path(suite)
+    bundled = bundled_suites()
+    if str(suite) in bundled:
+        return bundled[str(suite)]
+    raise InputError(
+        f"{suite}: there is no such file, nor a bundled suite of that name. "
+        f"{suggest(Path(suite).stem, bundled)}"
+    )
+
+
+def results_folder(planner: Planner, out: str | Path | None) -> Path:
+    """The given folder, or results/<suite name>."""
+    return Path(out) if out is not None else Path("results", safe_name(planner.plan.name))
+
+
+@contextmanager
+def coordinating(
+    planner: Planner, folder: Path, jobs: int | None, scheduler: str | None, retry: bool
+) -> Iterator[Coordinator]:
+    """Lock the folder, write the plan, and offer a coordinator that is ready to run."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
+    store = Store(folder)
+    with store.locked():
+        executor: Executor
+        if scheduler:
+            from ccpbench.bench.cluster import ClusterExecutor
+
+            executor = ClusterExecutor(scheduler, jobs)
+        else:
+            executor = LocalExecutor(jobs or 1)
+        for key in list(store.stamps())[:1]:
+            store.read_record(key)  # A newer format is refused before its plan is replaced.
+        store.write_plan(planner.plan)
+        yield Coordinator(planner, Results(folder), executor, retry)
+
+
+def run_suite(
+    suite: str | Path,
+    out: str | Path | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry_failed: bool = False,
+    on_event: Callable[[RunEvent], None] | None = None,
+) -> "pd.DataFrame":
+    """Do the suite's runs that the results folder lacks, and return `load_results` of it.
+
+    Args:
+        suite: A suite file, or the name of a bundled suite.
+        out: The results folder. By default it is results/<suite name>.
+        jobs: How many runs to do at once. By default one, or as many as the cluster has threads.
+        scheduler: The address of a Dask scheduler to run on.
+        retry_failed: Repeat the runs that crashed or ran out of memory.
+    """
+    planner = Planner(find_suite(suite))
+    folder = results_folder(planner, out)
+    with coordinating(planner, folder, jobs, scheduler, retry_failed) as coordinator:
+        coordinator.observers += [on_event] if on_event else []
+        coordinator.run()
+    return load_results(folder)

@@ -1,0 +1,142 @@
+"""Expands a suite's instance entries into things that can be loaded."""
+
+import glob
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ccpbench.bench.suite import SuiteFile, as_list
+from ccpbench.core.errors import InputError, suggest
+from ccpbench.core.options import OptionError
+from ccpbench.core.problem import Problem
+from ccpbench.core.weights import exact_epsilon
+from ccpbench.instances import generate, read_instance
+from ccpbench.registry import Registry
+
+_KINDS = ("model", "files", "family")
+_TABLE_OPTIONS = ("ignore", "decimal", "encoding", "sheet")
+_NOT_AXES = ("ignore", "optimum", "name")
+
+
+@dataclass(frozen=True)
+class InstanceSource:
+    """One point of one entry's grid.
+
+    Attributes:
+        stem: Its name without epsilon, or None to take the problem's own.
+        details: What tells it from another instance of the same name.
+    """
+
+    entry: int
+    load: Callable[[], Problem]
+    stem: str | None
+    details: dict[str, Any]
+
+
+def instance_sources(file: SuiteFile, registry: Registry) -> Iterator[InstanceSource]:
+    """Every instance of the suite, in order."""
+    for index, entry in enumerate(file.suite.instances):
+        with file.blaming("instances", index):
+            sources = list(_expand(file, registry, index, entry))
+            if "optimum" in entry and len(sources) > 1:
+                raise OptionError(
+                    f"One `optimum` cannot serve {len(sources)} instances. Use `optima`.", "optimum"
+                )
+        yield from sources
+
+
+def _expand(
+    file: SuiteFile, registry: Registry, index: int, entry: dict[str, Any]
+) -> Iterator[InstanceSource]:
+    kind = next((kind for kind in _KINDS if kind in entry), None)
+    if kind is None:
+        first = next(iter(entry), "")
+        raise InputError(
+            f"An instance needs `family`, `files` or `model`. {suggest(first, _KINDS)}"
+        )
+    axes = {key: as_list(value) for key, value in entry.items() if key not in _NOT_AXES}
+    for key, values in axes.items():
+        if not values or None in values:
+            raise OptionError(f"`{key}` has no value.", key)
+    for key in {"model": ("model", "scenarios"), "files": ("files",), "family": ()}[kind]:
+        _require(entry, key)
+        axes[key] = [path for pattern in axes[key] for path in _matches(file, key, pattern)]
+    if kind != "files":
+        _require(entry, "epsilon")
+    for combination in product(*axes.values()):
+        point = dict(zip(axes, combination, strict=True))
+        details, stem = dict(point), None
+        epsilon = _epsilon(point.pop("epsilon")) if "epsilon" in point else None
+        if "ignore" in entry:
+            point["ignore"] = list(map(str, as_list(entry["ignore"])))
+        if kind == "model":
+            model, table = point.pop("model"), point.pop("scenarios")
+            load = partial(_read_pair, model, table, epsilon, point)
+            stem = "+".join(dict.fromkeys(_bare(path) for path in (model, table)))
+        elif kind == "files":
+            load = partial(read_instance, point.pop("files"), epsilon, registry=registry, **point)
+        else:
+            family = str(point.pop("family"))
+            load = partial(generate, family, epsilon or 0, registry=registry, **point)
+        yield InstanceSource(index, load, str(entry["name"]) if "name" in entry else stem, details)
+
+
+def _require(entry: dict[str, Any], key: str) -> None:
+    if key in entry:
+        return
+    for given in entry:
+        if suggest(given, [key]).startswith("Did"):
+            raise OptionError(f"An instance has no key '{given}'. Did you mean '{key}'?", given)
+    raise InputError(f"This instance needs `{key}`.")
+
+
+def _epsilon(value: Any) -> Any:
+    try:
+        return exact_epsilon(value)
+    except InputError as error:
+        raise OptionError(str(error), "epsilon") from None
+
+
+def _matches(file: SuiteFile, key: str, written: Any) -> list[Path]:
+    try:
+        pattern = file.expand(written)
+    except InputError as error:
+        raise OptionError(str(error), key) from None
+    folder = file.path.parent
+    if (folder / pattern).is_file():
+        return [folder / pattern]
+    # A pattern such as *.ccls finds gzipped files too, unless they lie beside their plain form.
+    found = {
+        name.removesuffix(".gz"): folder / name
+        for ending in (".gz", "")
+        for name in glob.glob(pattern + ending, root_dir=folder, recursive=True)
+        if (folder / name).is_file()
+    }
+    if not found:
+        raise OptionError(f"No file matches '{folder / pattern}'.", key)
+    return [found[name] for name in sorted(found, key=natural_order)]
+
+
+def natural_order(text: str) -> list[int | str]:
+    """A sort key that puts 5 before 10."""
+    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"(\d+)", text))]
+
+
+def _bare(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def _read_pair(model: Path, table: Path, epsilon: Any, options: dict[str, Any]) -> Problem:
+    from ccpbench.formats.pairing import read_problem
+
+    for key in options:
+        if key not in _TABLE_OPTIONS:
+            valid = [*_TABLE_OPTIONS, "scenarios", "epsilon", *_NOT_AXES]
+            raise OptionError(f"A model's entry has no key '{key}'. {suggest(key, valid)}", key)
+    problem = read_problem(model, table, epsilon, **options)
+    problem.parameters["family"] = _bare(model)
+    return problem

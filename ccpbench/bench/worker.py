@@ -1,0 +1,125 @@
+"""The process that does one run. It reads a pickled `Job` and writes messages as JSON lines."""
+
+import faulthandler
+import json
+import os
+import pickle
+import resource
+import sys
+import threading
+import traceback
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from ccpbench.bench.job import Emit, Job, Message
+from ccpbench.bench.provenance import versions
+from ccpbench.core.errors import InputError
+from ccpbench.core.problem import Problem
+from ccpbench.core.result import Progress
+from ccpbench.core.verify import verify
+from ccpbench.core.wording import progress_line
+from ccpbench.registry import get_registry
+from ccpbench.settings import resolve_setting
+from ccpbench.solving import solve
+
+
+def main() -> None:
+    """The arguments are the descriptor to write to, and a scratch folder."""
+    faulthandler.enable()
+    channel, lock = os.fdopen(int(sys.argv[1]), "w"), threading.Lock()
+    os.set_inheritable(channel.fileno(), False)
+
+    def emit(message: Message) -> None:
+        with lock:
+            print(json.dumps(message), file=channel, flush=True)
+
+    try:
+        ending = run(pickle.load(sys.stdin.buffer), emit, Path(sys.argv[2]))
+    except MemoryError:
+        ending = {"status": "memory_limit"}
+    except BaseException as error:
+        traceback.print_exc()
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        ending = {"status": "error", "error": str(cause)}
+    emit({"kind": "ended", "peak_megabytes": _peak_megabytes(), **ending})
+    os._exit(0)  # A plugin's stray threads must not keep the process alive.
+
+
+def run(job: Job, emit: Emit, scratch: Path) -> Message:
+    """Solve, and return the fields of the record."""
+    registry = get_registry(_plugin_paths(job, scratch))
+    setting = resolve_setting(job.setting, registry)
+    for name, found in versions(setting).items():
+        if found != job.versions.get(name):
+            raise InputError(
+                f"This worker has {name} {found}, but the run was planned for "
+                f"{job.versions.get(name)}. Install the same code everywhere, and run again."
+            )
+    logged = -np.inf
+
+    def on_progress(progress: Progress) -> None:
+        nonlocal logged
+        emit({"kind": "progress", **asdict(progress)})
+        if progress.seconds >= 1.2 * logged + 1:
+            logged = progress.seconds
+            print(progress_line(progress))
+
+    print(f"{job.problem}\nSetting: {json.dumps(job.setting)}")
+    problem = shuffled(job.problem, job.permutation)
+    result = solve(problem, setting, job.time_limit, seed=job.seed, on_progress=on_progress)
+    print(f"{progress_line(result.trace[-1])}\nStatus: {result.status}")
+    fields = result.to_dict()
+    del fields["setting"]
+    if result.x is not None:
+        fields["x"] = {name: value for name, value in result.x.items() if value}
+        if problem is not job.problem and result.verified:
+            original = verify(job.problem, [result.x[name] for name in job.problem.variable_names])
+            fields |= {"verified": original.ok, "faults": list(original.faults)}
+    return fields | {"trace": [(p.seconds, p.objective, p.bound) for p in result.trace]}
+
+
+def shuffled(problem: Problem, seed: int) -> Problem:
+    """The same problem with its scenarios, rows and variables in another order. 0 keeps it."""
+    if seed == 0:
+        return problem
+    random = np.random.default_rng(seed)
+    scenarios, rows = map(random.permutation, problem.scenarios.shape)
+    sides, columns = map(random.permutation, problem.constraints.shape)
+    per_variable = ("cost", "lower", "upper", "integer", "variable_names")
+    orders = dict.fromkeys(per_variable, columns) | dict.fromkeys(("senses", "row_names"), rows)
+    orders |= dict.fromkeys(("constraint_lower", "constraint_upper", "constraint_names"), sides)
+    return problem.replace(
+        **{
+            name: np.array(getattr(problem, name))[order].tolist() for name, order in orders.items()
+        },
+        technology=problem.technology[rows][:, columns],
+        constraints=problem.constraints[sides][:, columns],
+        scenarios=problem.scenarios[scenarios][:, rows],
+        weights=problem.weights[scenarios],
+        scenario_labels=None,
+    )
+
+
+def _plugin_paths(job: Job, scratch: Path) -> list[Path]:
+    """Each file where it stands or, if this machine lacks it or it has changed, a copy."""
+    paths = []
+    for index, (name, source) in enumerate(job.plugin_files.items()):
+        path = Path(name)
+        if not (path.is_file() and path.read_bytes() == source):
+            path = scratch / f"{index}_{path.name}"
+            path.write_bytes(source)
+        paths.append(path)
+    return paths
+
+
+def _peak_megabytes() -> float:
+    # On Linux, getrusage would count the memory of the process that started this one.
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""The command line. Each command imports what it needs when it runs, so that --help is quick."""
+
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from ccpbench.cli import (
+    compare,
+    frontier,
+    generate,
+    init,
+    inspect,
+    plugins,
+    report,
+    run,
+    solve,
+    tree,
+    watch,
+)
+from ccpbench.cli.output import BAD_INPUT, FAILURE, INTERRUPTED, say
+from ccpbench.core.errors import InputError, InputNote
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="New here? Try `ccpbench init example` or `ccpbench run quick`.",
+)
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Solve": (solve.solve, frontier.frontier, inspect.inspect, generate.generate, init.init),
+    "Benchmark": (run.run, watch.watch, report.report, compare.compare, run.schema),
+    "Extend": (tree.tree,),
+}
+for panel, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+app.add_typer(plugins.app, name="plugins", rich_help_panel="Extend")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        import ccpbench
+
+        print(f"ccpbench {ccpbench.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Solve and benchmark chance-constrained programs with a random right-hand side."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input ends in a message, never a traceback."""
+    with warnings.catch_warnings():
+        usual = warnings.showwarning
+
+        def show(message: Any, category: type[Warning], *rest: Any, **named: Any) -> None:
+            if issubclass(category, InputNote):
+                say(f"Note: {message}", "yellow")
+            else:
+                usual(message, category, *rest, **named)
+
+        warnings.showwarning = show
+        warnings.simplefilter("default", InputNote)
+        try:
+            app(arguments, prog_name="ccpbench")
+        except InputError as error:
+            say(f"Error: {error}", "red")
+            sys.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)
+        except (OSError, ArithmeticError) as error:
+            say(f"Failed: {error}", "red")
+            sys.exit(FAILURE)

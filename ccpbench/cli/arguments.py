@@ -1,0 +1,142 @@
+"""The arguments that several commands share, and what they turn into."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ccpbench.core.errors import InputError, note
+
+if TYPE_CHECKING:
+    from ccpbench.core.problem import Problem
+    from ccpbench.registry import Registry
+    from ccpbench.settings import Setting
+
+
+def _reading(*names: str, metavar: str, help: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Reading the input")
+
+
+FILE_HELP = "An LP or MPS model, or a family's instance file. Either may be gzipped."
+File = Annotated[Path, typer.Argument(metavar="FILE", help=FILE_HELP)]
+Scenarios = Annotated[
+    Path | None,
+    typer.Option(metavar="TABLE", help="The model's scenarios: CSV, TSV, xlsx or Parquet."),
+]
+Epsilon = Annotated[
+    str | None,
+    typer.Option("--epsilon", "-e", metavar="E", help="The allowed risk, like 0.05 or 1/7."),
+]
+SettingName = Annotated[
+    str,
+    typer.Option(
+        "--setting",
+        metavar="NAME",
+        help="A preset from `ccpbench plugins list`, or a YAML mapping as in a suite.",
+    ),
+]
+TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Seconds allowed for a solve.")]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE", help="A Python file to load as a plugin. Repeatable."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")]
+Ignore = Annotated[
+    list[str] | None, _reading(metavar="COLUMN", help="A column to leave out. Repeatable.")
+]
+Decimal = Annotated[
+    str | None, _reading(metavar="MARK", help="The decimal mark: a point or a comma.")
+]
+Encoding = Annotated[
+    str | None, _reading(metavar="NAME", help="The table's code page, like cp1251.")
+]
+Sheet = Annotated[str | None, _reading(metavar="NAME", help="The workbook's sheet.")]
+Family = Annotated[
+    str | None,
+    _reading("--family", metavar="NAME", help="The file's family, if its name does not tell."),
+]
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a command's problem comes from."""
+
+    file: Path
+    scenarios: Path | None
+    family: str | None
+    registry: "Registry"
+    table_options: dict[str, Any]
+
+    def load(self, epsilon: str | Fraction | None) -> "Problem":
+        """The problem at one epsilon."""
+        from ccpbench.instances import read_instance
+
+        given = [f"--{name}" for name, value in self.table_options.items() if value]
+        if self.scenarios is None:
+            if given:
+                raise InputError(f"{given[0]} is for a table. Give one with --scenarios.")
+            problem = read_instance(self.file, epsilon, family=self.family, registry=self.registry)
+        else:
+            from ccpbench.formats.pairing import read_problem
+
+            if self.family:
+                raise InputError(
+                    "A family's file holds its own scenarios. Drop --family or --scenarios."
+                )
+            if epsilon is None:
+                raise InputError("Give the allowed risk with --epsilon, such as 0.05.")
+            problem = read_problem(self.file, self.scenarios, epsilon, **self.table_options)
+        remark_on(problem.epsilon)
+        return problem
+
+
+def table_options(
+    ignore: list[str] | None, decimal: str | None, encoding: str | None, sheet: str | None
+) -> dict[str, Any]:
+    """The keyword arguments of `read_problem`."""
+    return {"ignore": ignore or (), "decimal": decimal, "encoding": encoding, "sheet": sheet}
+
+
+def remark_on(epsilon: Fraction) -> None:
+    """A large epsilon is usually a reliability, given by mistake."""
+    if epsilon > Fraction(1, 2):
+        note(
+            f"epsilon is the allowed risk, not the reliability. {float(epsilon):g} asks for only "
+            f"{float(1 - epsilon):.0%} reliability. "
+            f"For {float(epsilon):.0%}, use {float(1 - epsilon):g}."
+        )
+
+
+def registry_with(plugins: list[Path] | None) -> "Registry":
+    """The registry with the files given by --plugin."""
+    from ccpbench.registry import get_registry
+
+    return get_registry(plugins or ())
+
+
+def setting_from(text: str, registry: "Registry") -> "Setting":
+    """The setting given by --setting."""
+    from ccpbench.settings import resolve_setting
+
+    return resolve_setting(yaml_value(text) if text.lstrip().startswith("{") else text, registry)
+
+
+def yaml_value(text: str) -> Any:
+    """A value written on the command line."""
+    from ruamel.yaml import YAML, YAMLError
+
+    try:
+        return YAML(typ="safe").load(text)
+    except (YAMLError, ValueError):
+        raise InputError(f"This is not valid YAML: {text}") from None
+
+
+def key_values(pairs: list[str] | None) -> dict[str, Any]:
+    """Options written as NAME=VALUE."""
+    for pair in pairs or ():
+        if "=" not in pair:
+            raise InputError(f"Expected NAME=VALUE, but found '{pair}'.")
+    return {pair.partition("=")[0]: yaml_value(pair.partition("=")[2]) for pair in pairs or ()}

@@ -1,0 +1,94 @@
+"""ccpbench solve"""
+
+import json
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ccpbench.cli import arguments as a
+from ccpbench.cli.output import FAILURE, INTERRUPTED, check_output, say
+
+_JSON_KEYS = [
+    "objective",
+    "bound",
+    "gap",
+    "seconds",
+    "nodes",
+    "violation_probability",
+    "verified",
+    "x",
+]
+
+
+def solve(
+    file: a.File,
+    scenarios: a.Scenarios = None,
+    epsilon: a.Epsilon = None,
+    setting: a.SettingName = "boxcut",
+    time_limit: a.TimeLimit = None,
+    validate: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="TABLE", help="Unseen scenarios to test the solution's reliability on."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the solution, as .csv or .json.")
+    ] = None,
+    as_json: a.AsJson = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="The solver's random seed.")] = 0,
+    plugins: a.Plugins = None,
+    ignore: a.Ignore = None,
+    decimal: a.Decimal = None,
+    encoding: a.Encoding = None,
+    sheet: a.Sheet = None,
+    family: a.Family = None,
+) -> None:
+    """Solve one problem, and verify the answer.
+
+    Exits with 0 for any answer or limit, 2 for bad input, 1 for a failure or a wrong answer, and
+    130 after Ctrl-C, which still prints the best solution so far.
+    """
+    from ccpbench import planning, solving
+    from ccpbench.cli.answer import Answer, live_progress
+    from ccpbench.core.streams import STDERR, STDOUT, diverted
+
+    options = a.table_options(ignore, decimal, encoding, sheet)
+    try:
+        # Whatever a solver or a plugin prints must not get into the JSON.
+        with diverted(STDOUT, STDERR) if as_json else nullcontext():
+            if out:
+                check_output(out, (".csv", ".json"), file, scenarios, validate)
+            registry = a.registry_with(plugins)
+            resolved = a.setting_from(setting, registry)
+            own_options = {} if validate and not scenarios else options
+            problem = a.Source(file, scenarios, family, registry, own_options).load(epsilon)
+            unseen = planning.with_scenarios(problem, validate, **options) if validate else None
+            solving.warm_up(resolved)
+            with live_progress() as on_progress:
+                result = solving.solve(
+                    problem, resolved, time_limit, seed=seed, on_progress=on_progress
+                )
+            answer = Answer(problem, result, unseen, time_limit)
+    except (Exception, KeyboardInterrupt) as error:
+        if as_json:
+            status = {KeyboardInterrupt: "interrupted", MemoryError: "memory_limit"}.get(
+                type(error), "error"
+            )
+            print(json.dumps({"status": status, **dict.fromkeys(_JSON_KEYS), "error": str(error)}))
+        if isinstance(error, MemoryError):
+            say("The machine ran out of memory.", "red")
+            return
+        raise
+    if as_json:
+        print(json.dumps(answer.to_dict()))
+    else:
+        answer.show()
+    if out:
+        answer.write(out)
+    if result.verified is False or result.status == "error":
+        raise typer.Exit(FAILURE)
+    if result.status == "interrupted":
+        raise typer.Exit(INTERRUPTED)

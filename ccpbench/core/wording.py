@@ -1,0 +1,48 @@
+"""How figures read on a terminal. Progress lines, summaries and the dashboard share it."""
+
+import math
+
+from rich.text import Text
+
+from ccpbench.core.result import Progress
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Users' text, with no markup and no control characters acted on."""
+    return Text("".join(c if c.isprintable() or c == "\n" else " " for c in text), style)
+
+
+def number(value: float | None, style: str = ".8g") -> str:
+    """A dash stands for a missing value."""
+    return "-" if value is None or math.isnan(value) else format(value, style)
+
+
+def percent(gap: float | None) -> str:
+    """A relative gap, in at most seven characters."""
+    return "-" if gap is None else ">999%" if gap >= 10 else f"{gap:.2%}"
+
+
+def duration(seconds: float | None) -> str:
+    """Like 4.25s, 3m20s, 5h02m or 2d03h."""
+    if seconds is None:
+        return "-"
+    if seconds < 100:
+        return f"{seconds:.2f}s" if seconds < 10 else f"{seconds:.1f}s"
+    minutes, second = divmod(round(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    days, hour = divmod(hours, 24)
+    return (
+        f"{days}d{hour:02}h"
+        if days
+        else f"{hour}h{minute:02}m"
+        if hour
+        else f"{minute}m{second:02}s"
+    )
+
+
+def progress_line(progress: Progress) -> str:
+    """A moment of a solve."""
+    return (
+        f"{duration(progress.seconds)}  best {number(progress.objective)}  "
+        f"bound {number(progress.bound)}  gap {percent(progress.gap)}  {progress.nodes:,} nodes"
+    )

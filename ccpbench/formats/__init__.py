@@ -1,0 +1,1 @@
+"""A user's own problem: an LP or MPS model, and a table of scenarios."""

@@ -1,0 +1,93 @@
+"""The numbers behind the report that are more than a mean."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ccpbench.bench.record import TracePoint
+from ccpbench.bench.scores import TIME_SHIFT
+from ccpbench.core.arrays import Floats
+
+LEVEL = 0.05
+_RESAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class SpeedUp:
+    """How many times faster a setting is than a reference, in shifted geometric mean time.
+
+    Attributes:
+        interval: The 95% percentile bootstrap interval. None for a single instance.
+        p_value: Of the two-sided Wilcoxon signed-rank test. None for a single instance.
+    """
+
+    ratio: float
+    instances: int
+    interval: tuple[float, float] | None
+    p_value: float | None
+
+    @property
+    def significant(self) -> bool:
+        """Whether the interval and the test agree that the two differ."""
+        if self.interval is None or self.p_value is None:
+            return False
+        return self.p_value < LEVEL and not self.interval[0] <= 1 <= self.interval[1]
+
+
+def speed_up(timings: Iterable[tuple[str, float, float]]) -> SpeedUp | None:
+    """From (instance, reference's seconds, setting's seconds), or None if there are none.
+
+    Runs of one instance are not independent, so they are resampled and ranked as one.
+    """
+    from scipy.stats import wilcoxon
+
+    by_instance = defaultdict(list)
+    for instance, reference, seconds in timings:
+        by_instance[instance].append((1, *np.log([reference + TIME_SHIFT, seconds + TIME_SHIFT])))
+    if not by_instance:
+        return None
+    # For each instance: how many runs, and the two sums of logarithms.
+    sums = np.array([np.sum(runs, axis=0) for runs in by_instance.values()])
+    ratio, count = float(_ratio(sums.sum(axis=0))), len(sums)
+    if count == 1:
+        return SpeedUp(ratio, 1, None, None)
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+    low, high = np.quantile(_ratio((draws @ sums).T), [LEVEL / 2, 1 - LEVEL / 2])
+    differences = ((sums[:, 1] - sums[:, 2]) / sums[:, 0]).round(12)
+    p_value = float(wilcoxon(differences[differences != 0]).pvalue) if differences.any() else 1.0
+    return SpeedUp(ratio, count, (float(low), float(high)), p_value)
+
+
+def _ratio(totals: Floats) -> Floats:
+    reference, own = np.maximum(np.exp(totals[1:] / totals[0]) - TIME_SHIFT, 1e-9)
+    return reference / own
+
+
+def primal_dual_integral(trace: Sequence[TracePoint], until: float) -> float:
+    """The area under the gap from 0 to `until`, in seconds.
+
+    The gap is |objective - bound| over the larger in size, and 1 while either is missing or their
+    signs differ.
+    """
+    points = [(0.0, None, None), *(point for point in trace if point[0] < until), (until, 0, 0)]
+    return math.fsum(
+        (after[0] - seconds) * _bounded_gap(objective, bound)
+        for (seconds, objective, bound), after in pairwise(points)
+    )
+
+
+def _bounded_gap(objective: float | None, bound: float | None) -> float:
+    if objective is None or bound is None or objective * bound < 0:
+        return 1.0
+    return abs(objective - bound) / (max(abs(objective), abs(bound)) or 1)
+
+
+def performance_ratios(seconds: Floats) -> Floats:
+    """Each time over the best in its row. Unsolved runs are infinite, going in and coming out."""
+    floored = np.maximum(seconds, 0.01)
+    best = floored.min(axis=1, keepdims=True)
+    return floored / np.where(np.isfinite(best), best, 1.0)
