@@ -12,6 +12,7 @@ from ccpbench.core.errors import InputError
 _DIGITS = 15
 _LARGEST_DENOMINATOR = 10**7
 _ROUNDING = 1e-15
+_ULP_OF_ONE = 2.0**-52  # What computing epsilon as 1 - reliability can lose.
 
 
 def exact_epsilon(epsilon: float | str | Fraction) -> Fraction:
@@ -20,7 +21,7 @@ def exact_epsilon(epsilon: float | str | Fraction) -> Fraction:
         if isinstance(epsilon, str | Fraction):
             exact = Fraction(epsilon)
         else:
-            exact = _simple_fraction(float(epsilon)) or Fraction(repr(float(epsilon)))
+            exact = _simple_fraction(float(epsilon), _ULP_OF_ONE) or Fraction(repr(float(epsilon)))
     except (ValueError, TypeError, OverflowError, ZeroDivisionError):
         raise InputError(
             f"epsilon must be a number such as 0.05, or a fraction such as 1/20, not {epsilon!r}."
@@ -48,9 +49,9 @@ def exact_weights(shares: Floats) -> Ints:
     return weights // np.gcd.reduce(weights)
 
 
-def _simple_fraction(value: float) -> Fraction | None:
+def _simple_fraction(value: float, slack: float = 0.0) -> Fraction | None:
     simple = Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)
-    return simple if math.isclose(simple, value, rel_tol=_ROUNDING) else None
+    return simple if math.isclose(simple, value, rel_tol=_ROUNDING, abs_tol=slack) else None
 
 
 def _common_denominator(shares: Floats, total: float) -> int | None:

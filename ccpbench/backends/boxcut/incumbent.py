@@ -12,6 +12,8 @@ from ccpbench.core.arrays import Floats, Ints
 from ccpbench.core.backend import Task
 
 _COLUMNS_ROUNDED = 3
+_DIVES_PER_MIP = 4
+_MIP_NODES = 200
 
 
 class Incumbent:
@@ -21,6 +23,7 @@ class Incumbent:
         self._task = task
         self._levels = task.reduced.levels
         self._recourse = Recourse(task)
+        self._dives = 0
         self.x: Floats | None = None
         self.value = self.cutoff = math.inf
 
@@ -50,7 +53,14 @@ class Incumbent:
             if whole:
                 self.offer(candidates[best], np.rint(integers))
             else:
-                self._accept(self._recourse.dive(demands[best], node.lower, node.upper, self.value))
+                self._dive(demands[best], node)
+
+    def _dive(self, v: Floats, node: BoxNode) -> None:
+        self._accept(self._recourse.dive(v, node.lower, node.upper, self.value))
+        self._dives += 1
+        # Where rounding keeps failing, a MIP solver's cuts and heuristics may not.
+        if self.x is None and self._dives % _DIVES_PER_MIP == 0:
+            self._accept(self._recourse.solve_mip(v, node.lower, node.upper, _MIP_NODES))
 
     def _accept(self, x: Floats | None) -> None:
         if x is not None and (value := float(self._task.problem.cost @ x)) < self.value:

@@ -42,33 +42,45 @@ class Benders:
         return Outcome(status, self._x, min(self._bound, self._value), self._branches, statistics)
 
     def _start(self) -> Status | None:
-        """Solve the LP at the floor, which bounds everything, and collect the first cuts."""
+        """Solve the LP at the floor, which bounds everything."""
         task, lp = self._task, Recourse(self._task)
         lp.demand(task.reduced.floor)
         verdict = lp.solve()
         if verdict is not Verdict.OPTIMAL:
             return Status.INFEASIBLE if verdict is Verdict.INFEASIBLE else Status.UNBOUNDED
-        self._origin, relaxed = lp.value, lp.x[lp.integers]
+        self._lp, self._origin, self._relaxed = lp, lp.value, lp.x[lp.integers]
         self._raise_bound(lp.value)
-        top = 0 * self._levels.deepest
-        if (lp.integer_upper - lp.integer_lower > WIDEST).any():
-            # Any solution's cost limits the integers that have no bounds of their own.
-            self._accept(
-                lp.dive(self._levels.at(top), lp.integer_lower, lp.integer_upper, math.inf)
-            )
+        self._unranged = bool((lp.integer_upper - lp.integer_lower > WIDEST).any())
+        if self._unranged:
+            top = self._levels.at(0 * self._levels.deepest)
+            self._accept(lp.dive(top, lp.integer_lower, lp.integer_upper, math.inf))
+        self._begin_afresh()
+        return None
+
+    def _begin_afresh(self) -> None:
+        """Give the integers their ranges, and collect the first cuts over them."""
+        task = self._task
         self._ranges = ranges = integer_ranges(task, self._value)
-        self._subproblem = Subproblem(task, lp, ranges.in_master)
+        self._ranged_for = self._value
+        self._subproblem = Subproblem(task, self._lp, ranges.in_master)
+        self._master, self._cuts, self._evaluated = None, {}, {}
         for cut in direct_cuts(task, ranges.in_master):
             self._add(cut)
-        relaxed = relaxed[ranges.in_master].clip(ranges.lower, ranges.upper)
+        relaxed = self._relaxed[ranges.in_master].clip(ranges.lower, ranges.upper)
         self._add(self._subproblem.cut(task.reduced.floor, relaxed)[0])
-        self._evaluate(Point(top, np.ceil(relaxed - 1e-9)))
-        return None
+        self._evaluate(Point(0 * self._levels.deepest, np.ceil(relaxed - 1e-9)))
 
     def _search(self) -> Status:
         while self._bound < (cutoff := self._task.cutoff(self._value)):
             if self._task.should_stop():
                 raise OutOfTime
+            # The incumbent's cost is what limits integers that have no bounds of their own.
+            if (
+                self._unranged
+                and 8 * (self._value - self._origin) < self._ranged_for - self._origin
+            ):
+                self._begin_afresh()
+                continue
             master = self._scaled_master()
             master.require_below(cutoff)
             found = master.solve(self._workers, self._raise_bound)

@@ -16,6 +16,8 @@ from ccpbench.core.strategy import FREE, Node, Propagation, is_passive
 
 # No sum in the model may pass this, which is far inside 64 bits and exact as a float.
 _LARGEST_SUM = 2.0**50
+_LARGEST_TERM = 2.0**40
+_ROUNDING = 1e-15
 _MOST_FLATTENING = 1e6
 _FEASIBILITY_RESOLUTION = 2.0**30
 _FEASIBILITY_SLACK = 1e-7
@@ -65,11 +67,15 @@ class Master:
     def add_cut(self, cut: Cut) -> None:
         """Scale a cut to integers, rounding every term in the direction that keeps it valid."""
         levels = self._task.reduced.levels
-        drops = [price * (levels[row] - levels[row][0]) for row, price in enumerate(cut.prices)]
-        constant = cut.constant + cut.prices @ levels.at(0 * levels.deepest)
-        constant += cut.slopes @ self._lower - self._origin * cut.bounds_cost
-        size = float(abs(constant) - sum(d[-1] for d in drops) + np.abs(cut.slopes) @ self._spans)
-        constant -= 1e-14 * size  # For the rounding in these sums.
+        floor = self._task.reduced.floor
+        constant = cut.constant + cut.prices @ floor + cut.slopes @ self._lower
+        constant -= self._origin * cut.bounds_cost
+        reach = float(abs(constant) + np.abs(cut.slopes) @ self._spans)
+        # Capping a row's term only weakens the cut, and keeps one outlier from setting its scale.
+        cap = reach + self.unit * _LARGEST_TERM
+        heights = [np.minimum(p * (levels[k] - floor[k]), cap) for k, p in enumerate(cut.prices)]
+        size = reach + float(sum(height[0] for height in heights))
+        constant -= _ROUNDING * (reach + cut.prices @ np.abs(floor))
         if not cut.bounds_cost:
             unit = power_of_two(max(size, 1e-6) / _FEASIBILITY_RESOLUTION)
             constant -= _FEASIBILITY_SLACK
@@ -79,11 +85,13 @@ class Master:
             # The cost is not negative, so a steep cut stays valid when it is flattened.
             unit = max(self.unit, size / _LARGEST_SUM)
         # Rounding running totals, not single steps, loses at most one unit in each row.
-        terms = [np.diff(np.floor(drop / unit)) for drop in drops]
+        rounded = [np.floor(height / unit) for height in heights]
+        top = math.floor(constant / unit) + sum(int(height[0]) for height in rounded)
+        terms = [np.diff(height) for height in rounded]
         terms.append(np.floor(cut.slopes / unit) * (self._spans > 0))
         coefficients = np.concatenate(terms).astype(np.int64).tolist()
         left = cp_model.LinearExpr.weighted_sum(self.choices.flat_w + self._x, coefficients)
-        self.model.add(left + math.floor(constant / unit) <= (self._cost if cut.bounds_cost else 0))
+        self.model.add(left + top <= (self._cost if cut.bounds_cost else 0))
 
     def exclude(self, point: Point) -> None:
         """Rule out an evaluated point, and all with the same integers and no lower demand."""

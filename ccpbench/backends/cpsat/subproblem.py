@@ -3,11 +3,10 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
-from ccpbench.backends.common.lp import OutOfTime, Verdict, add_rows, quiet_highs
+from ccpbench.backends.common.lp import Verdict
 from ccpbench.backends.common.recourse import INTEGRAL, Recourse
 from ccpbench.core.arrays import Floats, Mask
 from ccpbench.core.backend import Task
@@ -40,7 +39,7 @@ class Subproblem:
         return self._cut_from(self._elastic, v, integers, bounds_cost=False), False
 
     def solution(self, v: Floats, integers: Floats, cutoff: float) -> Floats | None:
-        """The best x below `cutoff`, just after `cut` found this point's LP feasible."""
+        """The best x, unless it cannot beat `cutoff`. Call it after `cut` succeeds here."""
         lp = self._lp
         if lp.value >= cutoff:
             return None
@@ -50,11 +49,7 @@ class Subproblem:
             x = lp.complete(v, np.rint(values))
             if self._in_master.all() or (x is not None and self._task.cutoff(lp.value) <= value):
                 return x
-        found = self._solve_mip(v, integers, cutoff)
-        if found is None:
-            return None
-        polished = lp.complete(v, np.rint(found[lp.integers]))
-        return found if polished is None else polished
+        return lp.solve_mip(v, *self._bounds(integers))
 
     def _bounds(self, integers: Floats) -> tuple[Floats, Floats]:
         lower, upper = self._lp.integer_lower.copy(), self._lp.integer_upper.copy()
@@ -69,31 +64,10 @@ class Subproblem:
         prices = np.maximum(lp.solution.row_dual[: len(v)], 0.0)
         slopes = np.array(lp.solution.col_dual)[lp.integers[self._in_master]]
         lp.rows.drop_slack(lp.x)
-        return Cut(float(lp.value - prices @ v - slopes @ integers), prices, slopes, bounds_cost)
-
-    def _solve_mip(self, v: Floats, integers: Floats, cutoff: float) -> Floats | None:
-        task, problem, lp = self._task, self._task.problem, self._lp
-        highs = quiet_highs()
-        highs.addVars(lp.width, problem.lower, problem.upper)
-        highs.changeColsCost(lp.width, lp.columns, problem.cost)
-        highs.changeColsBounds(len(lp.integers), lp.integers, *self._bounds(integers))
-        highs.changeColsIntegrality(lp.width, lp.columns, problem.integer.astype(np.uint8))
-        add_rows(highs, problem.technology, v, np.full(len(v), np.inf))
-        add_rows(highs, problem.constraints, problem.constraint_lower, problem.constraint_upper)
-        for name in ("mip_rel_gap", "mip_abs_gap", "mip_feasibility_tolerance"):
-            highs.setOptionValue(name, 1e-9)
-        highs.setOptionValue("threads", 1)
-        highs.HandleUserInterrupt = True
-        task.supervise(highs.run, highs.cancelSolve)
-        status = highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kOptimal:
-            better = highs.getObjectiveValue() < cutoff
-            return np.array(highs.getSolution().col_value) if better else None
-        if status == highspy.HighsModelStatus.kInfeasible:
-            return None
-        if task.should_stop():
-            raise OutOfTime
-        raise ArithmeticError(f"HiGHS could not solve a subproblem ({status.name}).")
+        # Far from the optimum these terms can be huge, and their difference inexact.
+        error = 1e-15 * (abs(lp.value) + prices @ np.abs(v) + np.abs(slopes) @ np.abs(integers))
+        constant = float(lp.value - prices @ v - slopes @ integers - error)
+        return Cut(constant, prices, slopes, bounds_cost)
 
 
 def _elastic_copy(task: Task) -> Recourse:

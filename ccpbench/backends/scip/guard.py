@@ -72,12 +72,12 @@ class Guard(Conshdlr):
         return SCIP_RESULT.REDUCEDDOM if tightened else SCIP_RESULT.FEASIBLE
 
     def _read(self, solution: Any) -> tuple[Mask, Floats]:
-        """The rounded z, and by how much v misses each kept scenario beyond the LP's tolerance."""
+        """The rounded z, and by how much v misses each kept scenario beyond rounding."""
         formulation, reduced = self.session.formulation, self.session.reduced
         value = self.session.model.getSolVal
         given_up = np.array([value(solution, z) > 0.5 for z in formulation.z], dtype=np.bool_)
         surplus = np.array([value(solution, variable) for variable in formulation.surplus])
-        shortfall = reduced.values - (reduced.floor + surplus + 2e-6 + 1e-8 * surplus)
+        shortfall = reduced.values - (reduced.floor + surplus + 1e-7 + 1e-9 * surplus)
         shortfall[given_up] = 0
         return given_up, shortfall
 

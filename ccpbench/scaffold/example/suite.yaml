@@ -4,5 +4,5 @@ instances:
   - model: bakery.lp
     scenarios: demand.csv
     epsilon: [0.05, 0.1, 0.2]
-settings: [bigm, db-opf, boxcut]
+settings: [mix, db-opf, boxcut]
 time_limit: 60
