@@ -1,7 +1,5 @@
 """Known optima, which runs are checked against."""
 
-import csv
-import io
 import math
 from fractions import Fraction
 from pathlib import Path
@@ -10,7 +8,6 @@ from typing import Any
 from ccpbench.bench.record import Known
 from ccpbench.core.errors import InputError
 from ccpbench.core.options import OptionError
-from ccpbench.core.text import read_text
 from ccpbench.core.weights import exact_epsilon
 
 _ANSWERS = ("infeasible", "unbounded")
@@ -34,29 +31,25 @@ def known_from(value: Any, other_end: Any = None) -> Known:
 
 def read_optima(path: Path) -> dict[tuple[str, Fraction], Known]:
     """By instance name and epsilon. A `dual` column makes a bracket, and `status` may be given."""
-    text = read_text(path).lstrip()
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    header = [cell.strip().lower() for cell in next(reader, [])]
+    from ccpbench.formats.files import read_grid
+    from ccpbench.formats.names import RowNames
+
+    grid = read_grid(path, RowNames([*_NAME_COLUMNS, "epsilon", *_VALUE_COLUMNS]), None, None)
+    header = [heading.lower() for heading in grid.headings]
     name = next((column for column in _NAME_COLUMNS if column in header), None)
     value = next((column for column in _VALUE_COLUMNS if column in header), None)
     if name is None or value is None or "epsilon" not in header:
-        raise InputError(
-            f"{path}: the first line must name the columns instance, epsilon, optimum."
-        )
+        raise grid.error("the header must name the columns instance, epsilon and optimum.")
     optima: dict[tuple[str, Fraction], Known] = {}
-    for cells in reader:
-        if not "".join(cells).strip():
-            continue
-        row = dict(zip(header, map(str.strip, cells), strict=False))
-        status = row.get("status", "")
+    for at, cells in enumerate(zip(*grid.columns, strict=True)):
+        row = dict(zip(header, (str(cell).strip() for cell in cells), strict=True))
+        instance, status = row[name].removesuffix(".gz"), row.get("status")
+        if grid.dots_may_group:
+            row = {heading: cell.replace(",", ".") for heading, cell in row.items()}
         try:
-            if any(map(str.strip, cells[len(header) :])):
-                raise InputError("there are more cells than columns.")
-            known = known_from(status if status in _ANSWERS else row.get(value), row.get("dual"))
-            key = row.get(name, "").removesuffix(".gz"), exact_epsilon(row.get("epsilon", ""))
-            if optima.setdefault(key, known) != known:
+            known = known_from(status if status in _ANSWERS else row[value], row.get("dual"))
+            if optima.setdefault((instance, exact_epsilon(row["epsilon"])), known) != known:
                 raise InputError("an earlier line gives another optimum for this instance.")
         except InputError as error:
-            raise InputError(f"{path}, line {reader.line_num}: {error}") from None
+            raise grid.error(str(error), row=at) from None
     return optima

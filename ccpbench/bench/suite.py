@@ -112,10 +112,10 @@ class SuiteFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._text = read_text(path)
+        text = read_text(path).replace("\xa0", " ")
         try:
-            self._document = YAML().load(self._text)
-            content = YAML(typ="safe", pure=True).load(self._text)
+            self._document = YAML().load(text)
+            content = YAML(typ="safe", pure=True).load(text)
         except (YAMLError, ValueError) as error:
             raise self._syntax_error(error) from None
         if not isinstance(content, dict):

@@ -131,6 +131,8 @@ class Answer:
                 )
             covered = f"{found.covered:,} of {found.scenarios:,} covered"
             yield "On unseen data", f"{_share(found.reliability)} ({covered}; {interval})"
+        rows = ", ".join(problem.row_names[:5]) + (", ..." if len(problem.row_names) > 5 else "")
+        yield "Random rows", f"{len(problem.row_names)} ({rows})"
         if result.verified:
             yield "Verified", "yes, against the original data"
         yield "Search", f"{result.setting}, {duration(result.seconds)}, {result.nodes:,} nodes"

@@ -21,7 +21,7 @@ def note(message: str) -> None:
 def suggest(name: str, valid: Iterable[str]) -> str:
     """One sentence that offers the nearest valid name, or lists them if none is near."""
     by_folded = {choice.casefold(): choice for choice in valid}
-    if nearest := get_close_matches(name.casefold(), by_folded, n=1):
+    if nearest := get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.55):
         return f"Did you mean '{by_folded[nearest[0]]}'?"
     if not by_folded:
         return "There are none to choose from."

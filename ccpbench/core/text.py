@@ -5,7 +5,7 @@ import gzip
 import zlib
 from pathlib import Path
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.errors import InputError, note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -52,10 +52,24 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding or _marked_encoding(content):
             raise InputError(f"{path}: the text cannot be decoded: {error}.") from None
-        text = content.decode("cp1252", errors="replace")
+        text = _best_guess(content, path)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file.")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _best_guess(content: bytes, path: Path) -> str:
+    """Only names and labels are at stake, never numbers, so a note will do."""
+    text, name = content.decode(errors="replace"), "UTF-8"
+    damaged = text.count("\ufffd")
+    if 4 * damaged > len(text) - len(text.encode("ascii", "ignore")):
+        text, name = content.decode("cp1252", errors="replace"), "Windows-1252"
+    if "\0" not in text:
+        note(
+            f"{path} is not valid UTF-8, and is read as {name}. If its names look wrong, save it "
+            "as UTF-8 or, for a table, give --encoding."
+        )
+    return text
 
 
 def _marked_encoding(content: bytes) -> str | None:

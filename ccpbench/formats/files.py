@@ -6,6 +6,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -38,10 +39,9 @@ def read_grid(path: Path, names: RowNames, encoding: str | None, sheet: str | No
 
 def _delimited(path: Path, text: str, names: RowNames) -> Grid:
     def score(delimiter: str) -> tuple[int, int]:
-        try:
-            head = list(islice(_rows(path, text, delimiter), grid.HEADER_WITHIN))
-        except InputError:
-            return -1, 0
+        head: list[Row] = []
+        with suppress(InputError):  # It is raised again if this delimiter turns out to be right.
+            head.extend(islice(_rows(path, text, delimiter), grid.HEADER_WITHIN))
         matches, cells = grid.header_position(head, names)[0]
         return matches, cells if delimiter != " " else 0
 

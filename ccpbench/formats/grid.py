@@ -1,5 +1,6 @@
 """A table as it was saved: headings and columns, with no meaning given to them yet."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -17,6 +18,10 @@ MOST_CELLS = 50_000_000
 MOST_BYTES = 1_000_000_000
 HEADER_WITHIN = 100
 _CHUNK_CELLS = 500_000
+# A comment or a Markdown fence, but no spreadsheet error such as #N/A or #DIV/0!.
+_REMARK = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|```")
+# What sets a scenario, even a faulty one, apart from a row of units.
+_DATA = re.compile(r"\d|#|\b(nan?|n/a|inf|null|none)\b", re.IGNORECASE)
 
 Row = tuple[int, Sequence[str]]
 
@@ -75,8 +80,11 @@ def from_rows(source: str, rows: Iterable[Row], names: RowNames, unit: str, dots
     head = list(islice(remaining, HEADER_WITHIN))
     if not any(cell.strip() for _, cells in head for cell in cells):
         raise InputError(f"{source}: the table is empty.")
-    at = header_position(head, names)[1]
+    (matches, _), at = header_position(head, names)
     header = list(head[at][1])
+    if not matches:  # The caller will say so. Faults further down would only mislead.
+        head = head[: at + 1] + [row for row in head[at + 1 :] if len(row[1]) == len(header)]
+        remaining = iter(())
     body = _data_rows(source, chain(head[at + 1 :], remaining), header, unit)
     width, places = len(header), []
     chunks: list[list[pa.Array]] = [[] for _ in header]
@@ -107,7 +115,7 @@ def from_frame(source: str, frame: pd.DataFrame) -> Grid:
 
 def _data_rows(source: str, rows: Iterable[Row], header: list[str], unit: str) -> Iterator[Row]:
     """Rows of the header's width, without blank ones, comments, repeated headers and footnotes."""
-    width, after_blank = len(header), False
+    width, first, after_blank = len(header), True, False
     footnotes: list[Row] = []
     for place, cells in rows:
         text = "".join(cells).strip()
@@ -115,12 +123,13 @@ def _data_rows(source: str, rows: Iterable[Row], header: list[str], unit: str) -
             after_blank = True
             continue
         lone = text == cells[0].strip()
-        if (
-            text[0] == "#"
-            and (lone or len(cells) != width)
-            and not text.split()[0].endswith(("!", "N/A", "?"))
-        ):
+        if _REMARK.match(text) and (lone or len(cells) != width):
             continue
+        if first and width > 1 and not _DATA.search(" ".join(cells)):
+            first = False
+            note(f"{source}: {unit} {place} has no number, and is taken as part of the header.")
+            continue
+        first = False
         if len(cells) > width and "".join(cells[width:]).strip():
             raise InputError(
                 f"{source}, {unit} {place}: there are {len(cells)} cells, but the header has "

@@ -22,6 +22,7 @@ _KINDS = {
     "indicator": "an indicator constraint",
     "bounddisjunction": "a semi-continuous variable's",
 }
+_QUADRATIC = re.compile(r"\s\[[^]]*[*^][^]]*\]")
 # PuLP writes the direction of an MPS file only into this comment.
 _PULP_MAXIMIZES = re.compile(r"\*SENSE:Maximize\s*$", re.MULTILINE)
 
@@ -77,6 +78,8 @@ def read_model(path: Path) -> LinearModel:
     complaint = re.search(r"Syntax error.*|.*(?:ignored|does not exist).*", said.getvalue())
     if failed or complaint:
         detail = complaint[0].strip().rstrip(".") if complaint else "The reader gives no reason"
+        if suffix == ".lp" and _QUADRATIC.search(re.sub(r"\\.*", "", text)):
+            detail += ". It also has quadratic terms, and only linear models are supported"
         raise InputError(f"{path}: this is not a valid {suffix[1:].upper()} model. {detail}.")
     maximize = suffix == ".mps" and "OBJSENSE" not in text and bool(_PULP_MAXIMIZES.match(text))
     return _extract(scip, path, maximize or scip.getObjectiveSense() == "maximize")

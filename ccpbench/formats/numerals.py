@@ -70,6 +70,8 @@ def _cast(cells: pd.Series) -> Floats:
 
 
 def _cleaned(cells: pd.Series) -> pd.Series:
+    if cells.str.contains("[\uff01-\uff5e]").any():  # Full-width digits and signs.
+        cells = cells.str.normalize("NFKC")
     cells = cells.str.strip(_SPACES).str.replace("\u2212", "-")
     # Accountants write a negative number in brackets, and spreadsheets guard text with a quote.
     return cells.str.replace(r"^\(([\d.,' ]+)\)$", r"-\1", regex=True).str.lstrip("'")

@@ -1,0 +1,130 @@
+"""Suites and results folders for tests."""
+
+import time
+
+import psutil
+
+from ccpbench.bench.record import Instance, Plan, Record, Run
+from ccpbench.bench.store import Store
+
+SMALL = "{family: ccmpp, periods: 3, scenarios: 20, epsilon: 0.1}"
+
+# A backend that misbehaves to order. `dawdle` solves once the file `release` exists.
+ROGUE = """
+import ctypes, os, pathlib, subprocess, sys, time
+import numpy as np
+from ccpbench import Outcome, Status, hookimpl, solve
+
+class Rogue:
+    name = "rogue"
+
+    def __init__(self, act: str = "solve", folder: str = "."):
+        self.act, self.folder = act, pathlib.Path(folder)
+
+    def check(self, branching, fixing):
+        pass
+
+    def solve(self, task):
+        print("about to", self.act, flush=True)
+        task.report(float("inf"), 1.0, 7)
+        if self.act == "segfault":
+            ctypes.string_at(0)
+        if self.act == "raise" and not (self.folder / "release").exists():
+            raise ValueError("no luck")
+        if self.act == "exit":
+            os._exit(0)
+        if self.act == "hog":
+            kept = [np.ones(2**24) for _ in range(12)]
+            time.sleep(30)
+        if self.act in ("hang", "dawdle"):
+            child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(120)"])
+            for pid in (child.pid, os.getpid()):
+                (self.folder / f"{pid}.pid").touch()
+        if self.act == "hang":
+            ctypes.PyDLL(None).sleep(120)  # It holds the GIL, as a stuck C extension would.
+        while self.act == "dawdle" and not (self.folder / "release").exists():
+            time.sleep(0.05)
+        if self.act == "late":
+            time.sleep(task.seconds_left() + 0.1)
+        problem = task.problem.replace(epsilon=0) if self.act == "lie" else task.problem
+        result = solve(problem, "levels")
+        return Outcome(Status.OPTIMAL, np.array(list(result.x.values())), result.objective)
+
+@hookimpl
+def ccpbench_backends():
+    return [Rogue]
+"""
+
+
+def rogue_suite(write, acts, extra=""):
+    """A suite on one small instance. "levels" is the preset, and any other word a rogue's act."""
+    folder = write("rogue.py", ROGUE).parent
+    settings = [
+        act
+        if act == "levels"
+        else f"{{name: {act}, backend: rogue, act: {act}, folder: '{folder}'}}"
+        for act in acts
+    ]
+    text = f"plugins: rogue.py\ninstances: [{SMALL}]\nsettings: [{', '.join(settings)}]\n{extra}"
+    return write("suite.yaml", text)
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "It never happened."
+        time.sleep(0.05)
+    return found
+
+
+def rogue_pids(folder):
+    return [int(path.stem) for path in folder.glob("*.pid")]
+
+
+def alive(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def record(instance="a", setting="s", seconds=1.0, **fields):
+    """An optimal run of value 100, unless `fields` say otherwise."""
+    if isinstance(instance, str):
+        parameters = {"family": instance[0], "m": len(instance)}
+        instance = Instance(name=instance, fingerprint=instance, parameters=parameters)
+    defaults = {"status": "optimal", "objective": 100, "bound": 100, "verified": True, "nodes": 1}
+    defaults |= {"time_limit": 100, "provenance": {"cpu": "Test CPU", "cores": 2, "jobs": 1}}
+    defaults |= {"trace": [(seconds / 4, 125, 75), (seconds / 2, 110, 90), (seconds, 100, 100)]}
+    key = f"{instance.name}-{setting.encode().hex()}-{fields.get('seed', 0)}"
+    return Record(
+        key=key,
+        instance=instance,
+        setting=setting,
+        seconds=seconds,
+        wall_seconds=seconds,
+        **defaults | fields,
+    )
+
+
+def results_folder(folder, records, missing=()):
+    """A folder whose plan has all these runs, though those in `missing` are not stored."""
+    planned = [*records, *missing]
+    store = Store(folder)
+    with store.locked():
+        store.write_plan(
+            Plan(
+                name="trial",
+                baseline=planned[0].setting,
+                time_limit=planned[0].time_limit,
+                instances=list({r.instance.name: r.instance for r in planned}.values()),
+                settings={r.setting: {} for r in planned},
+                runs=[
+                    Run(key=r.key, instance=r.instance.name, setting=r.setting, seed=r.seed)
+                    for r in planned
+                ],
+            )
+        )
+    for finished in records:
+        (store.runs / f"{finished.key}.json").write_text(finished.model_dump_json())
+    return folder

@@ -1,0 +1,94 @@
+"""The checks must be able to fail."""
+
+import numpy as np
+import pytest
+
+import ccpbench
+from ccpbench import PRUNE, Fixings, Outcome, Status
+from ccpbench.testing import Unsound, check_plugin
+
+
+class KeepsTooMuch:
+    name = "keeps"
+
+    def fix(self, node):
+        return Fixings(keep=node.free & (node.reduced.weights >= node.budget_left))
+
+
+class PrunesTooSoon:
+    name = "prunes"
+
+    def fix(self, node):
+        return PRUNE if node.given_up.any() and node.budget_left == 0 else Fixings()
+
+
+class BoundsTooHigh:
+    name = "bounds"
+
+    def fix(self, node):
+        return Fixings(
+            lower_bounds=np.vstack([node.reduced.floor, node.reduced.values[node.free]]).max(axis=0)
+        )
+
+
+class BranchesOnTheFirstRowOnly:
+    name = "first-row"
+
+    def implied(self, node):
+        first = node.reduced.values[:, 0]
+        return Fixings(give_up=first > first[node.given_up].min(initial=np.inf))
+
+
+class IgnoresEpsilon:
+    name = "timid"
+
+    def check(self, branching, fixing):
+        pass
+
+    def solve(self, task):
+        for problem in (task.problem.replace(epsilon=0), task.problem):
+            result = ccpbench.solve(problem)
+            if result.status == "optimal":
+                return Outcome(Status.OPTIMAL, list(result.x.values()), result.objective)
+        return Outcome(result.status, result.x and list(result.x.values()))
+
+
+class Unseeded:
+    name = "unseeded"
+
+    def generate(self, epsilon):
+        return ccpbench.Problem([1], [[1]], np.random.default_rng().random((3, 1)), epsilon)
+
+
+@pytest.mark.parametrize(
+    ("plugin", "fault"),
+    [
+        (KeepsTooMuch, "Wrong fixing: it keeps scenario"),
+        (PrunesTooSoon, "Wrong prune"),
+        (BoundsTooHigh, "Wrong bound"),
+        (BranchesOnTheFirstRowOnly, "Wrong fixing: it gives up scenario"),
+    ],
+)
+def test_an_unsound_strategy_gets_a_small_counterexample(plugin, fault):
+    with pytest.raises(Unsound, match=fault) as caught:
+        check_plugin(plugin)
+    assert all(part in str(caught.value) for part in ("Data:", "Node:", "Lost solution:"))
+    assert str(caught.value).count("weight") <= 3
+
+
+def test_a_false_optimal_comes_with_code_that_rebuilds_the_problem():
+    with pytest.raises(Unsound, match="False claim: it says optimal") as caught:
+        check_plugin(IgnoresEpsilon)
+    code = str(caught.value).partition("import inf\n")[2]
+    optimum = ccpbench.solve(eval(code, {"ccpbench": ccpbench, "inf": np.inf})).objective
+    assert f"is optimal at {optimum:.9g}." in str(caught.value)
+
+
+def test_an_unseeded_family_is_caught():
+    with pytest.raises(Unsound, match="Seed the generator"):
+        check_plugin(Unseeded)
+
+
+@pytest.mark.parametrize("name", ["dominance", "level", "approximate", "exact", "boxcut", "ccrp"])
+def test_the_built_ins_pass(name):
+    assert f"'{name}'" in check_plugin(name, problems=40)

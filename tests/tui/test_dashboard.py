@@ -1,0 +1,111 @@
+import asyncio
+from unittest.mock import Mock
+
+import pytest
+
+from ccpbench.bench.record import Live, Running
+from ccpbench.bench.store import Store
+from ccpbench.tui.app import Dashboard
+from ccpbench.tui.model import Board
+from ccpbench.tui.runs import RunTable
+from tests.suites import record, results_folder
+
+NOW = 1_000_000.0
+ODD = "<b>a_b&c%[red]"
+RUNNING, WAITING = record("grid", "boxcut"), record("grid", ODD)
+
+
+@pytest.fixture
+def board(tmp_path):
+    records = [
+        record("plant", "boxcut", 0.5, nodes=40),
+        record("plant", ODD, 100, status="time_limit", objective=104, bound=91, nodes=2_500_000),
+        record("depot", "boxcut", 2.5, statistics={"fixings": 12}),
+        record("depot", ODD, 7, objective=120, bound=120),
+    ]
+    store = Store(results_folder(tmp_path, records, missing=[RUNNING, WAITING]))
+    trace = [(0.5, None, 60), (2, 130, 70), (5, 112, 85), (9, 106, 93)]
+    running = Running(clock_started=NOW - 12, objective=106, bound=93, nodes=815, trace=trace)
+    store.write_live(Live(running={RUNNING.key: running}))
+    store.log_path(RUNNING.key).write_text("[red]Presolving\n\x1b[31m9.00s  best 106  bound 93\n")
+    return Board(tmp_path, clock=lambda: NOW)
+
+
+def drive(app, script, size=(80, 24)):
+    async def run():
+        async with app.run_test(size=size) as pilot:
+            await pilot.pause()
+            await script(pilot, app.query_one(RunTable))
+
+    asyncio.run(run())
+
+
+@pytest.mark.parametrize("size", [(80, 24), (200, 60)], ids=["small", "large"])
+def test_layout(size, board, snap_compare):
+    assert snap_compare(Dashboard(board, Mock()), terminal_size=size)
+
+
+def test_sorting_and_filtering(board):
+    async def script(pilot, table):
+        await pilot.press(*"ooooooooo", "r")
+        assert [row.seconds for row in table.shown] == [100, 12, 7, 2.5, 0.5, None]
+        await pilot.press("slash", *"dep", "space", *"wrong", "enter")
+        assert [(row.label, row.setting) for row in table.shown] == [("depot", ODD)]
+        await pilot.press("slash", "z", "enter", "down", "s")
+        assert table.selected is None
+        await pilot.press("escape")
+        await pilot.click(RunTable, offset=(2, 0))
+        assert [row.label for row in table.shown[::2]] == ["depot", "grid", "plant"]
+
+    drive(Dashboard(board), script)
+
+
+def test_keys_reach_the_coordinator_and_quitting_asks_first(board):
+    controls = Mock()
+
+    async def script(pilot, table):
+        await pilot.press("s", "down", "s", "home", "s", "p", "q", "n")
+        assert [call.args for call in controls.skip.mock_calls] == [(RUNNING.key,), (WAITING.key,)]
+        controls.toggle_pause.assert_called_once()
+        assert pilot.app.return_code is None
+        await pilot.press("q", "y")
+        assert pilot.app.return_code == 0
+
+    drive(Dashboard(board, controls), script)
+
+
+def test_watching_offers_no_key_that_changes_anything(board):
+    async def script(pilot, table):
+        assert {"s", "p"}.isdisjoint(pilot.app.active_bindings)
+        assert "q" in pilot.app.active_bindings
+
+    drive(Dashboard(board), script)
+
+
+def test_it_follows_the_folder(board):
+    store = board.results.store
+    # The two settings have taken 1.5 s and 53.5 s on average, and the running one is overdue.
+    assert board.seconds_left() == 53.5
+
+    async def script(pilot, table):
+        store.write_record(RUNNING.model_copy(update={"verdict": "ok"}))
+        store.write_live(Live(running={WAITING.key: Running()}))
+        pilot.app.catch_up()
+        assert [row.state for row in table.shown[-2:]] == ["optimal", "starting"]
+        assert table.selected.run.key == WAITING.key
+        (store.folder / "live.json").unlink()
+        pilot.app.catch_up()
+        assert (board.counts["waiting"], board.counts["optimal"], board.live) == (1, 3, None)
+
+    drive(Dashboard(board), script)
+
+
+def test_ten_thousand_runs_can_be_browsed(tmp_path):
+    planned = [record(f"i{at}", name) for at in range(5000) for name in "ab"]
+
+    async def script(pilot, table):
+        await pilot.press("end")
+        await pilot.pause()
+        assert table.render_line(table.size.height - 1).text.split()[:2] == ["i4999", "b"]
+
+    drive(Dashboard(Board(results_folder(tmp_path, planned[:10], missing=planned[10:]))), script)
