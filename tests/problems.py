@@ -21,7 +21,7 @@ ONE_PER_BACKEND = ["db-opf", "cpsat", "boxcut"]
 
 
 def capacitated(seed, scenarios=40, rows=5):
-    """Ramp limits and a total capacity near the least that works, so many masters are infeasible."""
+    """Ramp limits, and a capacity near the least that works, so many masters are infeasible."""
     random = np.random.default_rng(seed)
     demand = random.normal(50, 12, (scenarios, rows)) + random.normal(0, 8, (scenarios, 1))
     demand = demand.round(int(random.integers(0, 3)))

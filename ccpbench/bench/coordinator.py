@@ -16,6 +16,7 @@ from ccpbench.bench.results import Results
 from ccpbench.core.errors import note
 from ccpbench.core.events import RunEvent
 from ccpbench.core.result import Progress, Status
+from ccpbench.core.wording import COMPILING
 
 _LIVE_SECONDS = 0.5
 _STOP_SECONDS = 10
@@ -134,6 +135,8 @@ class Coordinator:
         elif kind == "log":
             with self._store.log_path(key).open("ab") as log:
                 log.write(message["bytes"])
+            if COMPILING.encode() in message["bytes"]:
+                note(f"{COMPILING} This happens once, and is not counted in any run's time.")
         elif kind == "progress":
             self._advance(key, Progress(**{k: v for k, v in message.items() if k != "kind"}))
         else:

@@ -66,7 +66,7 @@ def run(job: Job, emit: Emit, scratch: Path) -> Message:
             logged = progress.seconds
             print(progress_line(progress))
 
-    print(f"{job.problem}\nSetting: {json.dumps(job.setting)}")
+    print(f"{str(job.problem).strip('<>')}\nSetting {setting.name}")
     problem = shuffled(job.problem, job.permutation)
     result = solve(problem, setting, job.time_limit, seed=job.seed, on_progress=on_progress)
     print(f"{progress_line(result.trace[-1])}\nStatus: {result.status}")

@@ -59,9 +59,7 @@ def show_summary(results: Results) -> bool:
     """The leaderboard, and any trouble. Returns whether there is any."""
     show()
     show(scores_table(leaderboard(results)))
-    show(
-        "Time and nodes are shifted geometric means, over what at least one setting solved.", "dim"
-    )
+    show("Time and nodes are shifted geometric means over what some setting solved.", "dim")
     finished = list(results.finished())
     troubles = [pair for pair in finished if pair[1].verdict not in ("ok", "unsolved")]
     troubles.sort(key=lambda pair: pair[1].verdict == "failed")

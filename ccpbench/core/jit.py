@@ -7,6 +7,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from ccpbench.core.wording import COMPILING
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -30,7 +32,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self.given and event.data["dispatcher"].py_func.__module__.startswith("ccpbench."):
             self.given = True
-            print(f"Compiling kernels, which takes some seconds. {self.outlook}", file=sys.stderr)
+            print(f"{COMPILING} {self.outlook}", file=sys.stderr)
 
     def on_end(self, event: Any) -> None:
         """Nothing more needs saying."""

@@ -42,7 +42,7 @@ class StandardForm:
 
 def standard_form(problem: Problem) -> StandardForm:
     """Negate what is maximised or "<=", and rescale what is badly scaled."""
-    row_factors, units = _equilibrate(problem)
+    row_factors, units = equilibrate(problem)
     random_factors, factors = np.split(row_factors, [len(problem.senses)])
     cost = problem.cost * units
     objective_unit = _objective_unit(cost) * (-1.0 if problem.maximize else 1.0)
@@ -75,7 +75,7 @@ def _objective_unit(cost: Floats) -> float:
     return 2.0 ** round(max(sizes.min(), sizes.max() - 30))
 
 
-def _equilibrate(problem: Problem) -> tuple[Floats, Floats]:
+def equilibrate(problem: Problem) -> tuple[Floats, Floats]:
     """Row factors and variable units that bring the logarithms of all entries near zero.
 
     This is a least-squares fit by alternating means. The demands act as one more column. Like the

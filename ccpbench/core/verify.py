@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from ccpbench.core.arrays import Floats, Ints, Mask
 from ccpbench.core.problem import Problem
+from ccpbench.core.standard import equilibrate
 
 TOLERANCE = 1e-6
 _ROUNDING = 1e-9
+_INTEGER_SHARE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,28 +45,27 @@ def verify(problem: Problem, x: ArrayLike) -> Verification:
     point = np.asarray(x, dtype=np.float64)
     if point.shape != problem.cost.shape or not np.isfinite(point).all():
         return Verification((f"The solution is not {len(problem.cost)} finite numbers.",))
-    # A variable at zero still carries rounding noise, in proportion to the solution's scale.
-    sizes = np.maximum(np.abs(point), min(1.0, np.abs(point).max()))
-    faults = _outside(
-        "Variable", problem.variable_names, point, sizes, problem.lower, problem.upper
-    )
+    faults = []
+    whole = np.where(problem.integer, np.rint(point), point)
+    if (fractional := np.abs(point - whole) > TOLERANCE).any():
+        at = int(fractional.argmax())
+        faults.append(f"Variable '{problem.variable_names[at]}' is {point[at]:.10g}, not whole.")
+    # Rows see rounded integers, so that 1e-7 cannot switch on a big-M term.
+    sizes, names = _sizes(problem, whole), problem.variable_names
+    faults += _outside("Variable", names, whole, sizes, problem.lower, problem.upper)
     faults += _outside(
         "Constraint",
         problem.constraint_names,
-        problem.constraints @ point,
-        _term_sizes(problem.constraints, point),
+        problem.constraints @ whole,
+        abs(problem.constraints) @ sizes,
         problem.constraint_lower,
         problem.constraint_upper,
     )
-    fractional = problem.integer & (np.abs(point - np.rint(point)) > TOLERANCE)
-    if fractional.any():
-        at = int(fractional.argmax())
-        faults.append(f"Variable '{problem.variable_names[at]}' is {point[at]:.10g}, not whole.")
 
     # The full tolerance is used only if it is needed, so that near misses count as given up.
-    missed = uncovered(problem, point)
+    missed = uncovered(problem, whole)
     if problem.weights[missed].sum() > problem.budget:
-        missed = uncovered(problem, point, TOLERANCE)
+        missed = uncovered(problem, whole, TOLERANCE)
     weight = int(problem.weights[missed].sum())
     probability = weight / int(problem.weights.sum())
     if weight > problem.budget:
@@ -79,13 +79,18 @@ def verify(problem: Problem, x: ArrayLike) -> Verification:
 def uncovered(problem: Problem, x: Floats, tolerance: float = _ROUNDING) -> Mask:
     """Which scenarios x fails to cover by more than `tolerance`, relative to each row's terms."""
     supply = problem.row_signs * (problem.technology @ x)
-    reach = supply + tolerance * _term_sizes(problem.technology, x)
+    reach = supply + tolerance * (abs(problem.technology) @ _sizes(problem, x))
     return np.asarray((problem.demands > reach).any(axis=1))
 
 
-def _term_sizes(matrix: sparse.csr_array, x: Floats) -> Floats:
-    noise = 1e-3 * min(1.0, np.abs(x).max())
-    return abs(matrix) @ np.maximum(np.abs(x), noise)
+def _sizes(problem: Problem, x: Floats) -> Floats:
+    """What each variable's error is measured against.
+
+    A continuous one carries noise even at zero, in proportion to its natural unit. An integer one
+    is exact, and only its products are rounded.
+    """
+    units = equilibrate(problem)[1]
+    return np.where(problem.integer, _INTEGER_SHARE * np.abs(x), np.maximum(np.abs(x), units))
 
 
 def _outside(

@@ -6,6 +6,8 @@ from rich.text import Text
 
 from ccpbench.core.result import Progress
 
+COMPILING = "Compiling kernels, which takes some seconds."
+
 
 def plain(text: str, style: str = "") -> Text:
     """Users' text, with no markup and no control characters acted on."""

@@ -15,6 +15,7 @@ from ccpbench.core.errors import InputError, note, suggest
 from ccpbench.core.text import decode, read_bytes
 from ccpbench.formats import grid
 from ccpbench.formats.grid import Grid, Row
+from ccpbench.formats.model import model_suffix
 from ccpbench.formats.names import RowNames
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
@@ -23,6 +24,8 @@ _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 def read_grid(path: Path, names: RowNames, encoding: str | None, sheet: str | None) -> Grid:
     """The table in a file. Its first bytes tell the format, and `names` helps find the header."""
+    if model_suffix(path):
+        raise InputError(f"{path}: this is a model, but a table of scenarios is needed here.")
     if path.is_file() and path.stat().st_size > grid.MOST_BYTES:
         raise InputError(f"{path}: the file is over the limit of {grid.MOST_BYTES / 1e9:g} GB.")
     content = read_bytes(path, grid.MOST_BYTES)

@@ -118,7 +118,7 @@ class Dashboard(App[None]):
 
     def action_skip(self) -> None:
         row = self._table.selected
-        if self._controls and row and row.state in ("waiting", "starting", "running"):
+        if self._controls and row and row.state in ("waiting", "loading", "running"):
             self._controls.skip(row.run.key)
             self.notify(f"Skipping {row.setting} on {row.label}", markup=False, timeout=3)
 

@@ -14,7 +14,7 @@ from ccpbench.core.result import relative_gap
 
 # With thousands of runs, rereading the folder and rescoring must not take a core from the solvers.
 _MOST_BUSY = 0.02
-_LOG_BYTES = 20_000
+_LOG_BYTES = 8_000
 
 
 @dataclass(slots=True)
@@ -52,7 +52,7 @@ class Row:
 
     def show_running(self, running: Running, now: float) -> None:
         """Take a running run's figures."""
-        self.state = "running" if running.clock_started else "starting"
+        self.state = "running" if running.clock_started else "loading"
         self.objective, self.bound = running.objective, running.bound
         self.nodes, self.fixings = running.nodes, running.fixings or None
         self.seconds = max(now - running.clock_started, 0) if running.clock_started else None

@@ -1,8 +1,12 @@
 """The panels around the table: the counts, the scores, and the selected run's bounds and log."""
 
+import re
+
 import numpy as np
 from rich.text import Text
-from textual.widgets import Log, Static
+from textual.app import ComposeResult
+from textual.containers import VerticalScroll
+from textual.widgets import Static
 from textual_plot import HiResMode, PlotWidget
 
 from ccpbench.bench.record import TracePoint
@@ -11,15 +15,16 @@ from ccpbench.core.wording import duration, plain
 from ccpbench.tui.model import Board
 
 _INCUMBENT, _BOUND = "dark_orange", "deep_sky_blue1"
+_ESCAPE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _GROUPS = (
     ("solved", "green", ("optimal", "infeasible", "unbounded")),
     ("unsolved", "yellow", ("time_limit", "memory_limit", "late")),
     ("failed", "red", ("FAILED",)),
     ("WRONG", "bold white on red", ("WRONG", "DISPUTED")),
-    ("running", "cyan", ("running", "starting")),
+    ("running", "cyan", ("running", "loading")),
     ("skipped", "dim", ("skipped",)),
 )
-_UNFINISHED = ("waiting", "running", "starting", "skipped")
+_UNFINISHED = ("waiting", "running", "loading", "skipped")
 
 
 class Overview(Static):
@@ -65,7 +70,7 @@ class Bounds(PlotWidget, can_focus=False):
     def on_mount(self) -> None:
         self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 11
         self.border_subtitle = Text.assemble(
-            ("incumbent", _INCUMBENT), " ", ("bound", _BOUND), " by seconds"
+            ("incumbent", _INCUMBENT), " ", ("bound", _BOUND), (" against seconds", "grey70")
         )
 
     def show(self, trace: list[TracePoint]) -> None:
@@ -106,13 +111,17 @@ class Leaderboard(Static):
             self.update(scores_table(scores))
 
 
-class RunLog(Log):
+class RunLog(VerticalScroll):
     """The end of a run's output."""
 
     _text = ""
+
+    def compose(self) -> ComposeResult:
+        yield Static()
 
     def show(self, text: str) -> None:
         """Redraw, if there is news."""
         if text != self._text:
             self._text = text
-            self.clear().write(plain(text.rstrip()).plain)
+            self.query_one(Static).update(plain(_ESCAPE.sub("", text).rstrip()))
+            self.scroll_end(animate=False)

@@ -49,7 +49,7 @@ _COLUMNS = (
     Column("Time", "seconds", 6, duration),
 )
 _ROOMY = 100
-_TONES = {"running": "active", "starting": "active", "waiting": "idle", "skipped": "idle"}
+_TONES = {"running": "active", "loading": "active", "waiting": "idle", "skipped": "idle"}
 _TONES |= dict.fromkeys(("optimal", "infeasible", "unbounded"), "solved")
 
 
@@ -168,8 +168,9 @@ class RunTable(ScrollView, can_focus=True):
     def _line(self, texts: list[str], style: Style, state_tone: str | None) -> Strip:
         segments = []
         for column, text, width in zip(_COLUMNS, texts, self._widths(), strict=True):
-            if column.field == "label" and len(text) > width:  # Names differ at both ends.
-                text = f"{text[: width // 2]}…{text[len(text) - (width - 1) // 2 :]}"
+            if column.field == "label" and len(text) > width:
+                tail = text[text.rfind("@") :][-(width // 2) :]  # Epsilon and the seed stay.
+                text = f"{text[: width - len(tail) - 1]}…{tail}"
             cell = plain(text.replace("\n", " "))
             cell.truncate(width, overflow="ellipsis")
             cell.align("right" if column.numeric else "left", width)

@@ -51,5 +51,6 @@ def test_the_command_prints_only_json_and_exits_130_on_ctrl_c(cli):
 
 @pytest.mark.parametrize("order", list(permutations(ONE_PER_BACKEND)), ids="-".join)
 def test_one_process_can_load_the_backends_in_any_order(order):
-    code = f"import ccpbench as c; print([round(c.solve(c.paper_example(), s).objective) for s in {order}])"
+    values = f"[round(c.solve(c.paper_example(), s).objective) for s in {order}]"
+    code = f"import ccpbench as c; print({values})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[59, 59, 59]\n"

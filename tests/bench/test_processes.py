@@ -121,7 +121,8 @@ def test_an_observer_hears_events_and_its_failure_stops_nothing(write, tmp_path)
     )
     suite = write(
         "s.yaml",
-        f"plugins: spy.py\ninstances: [{SMALL}]\nsettings: [levels, {{name: twin, preset: levels}}]\npermutations: 3",
+        f"plugins: spy.py\ninstances: [{SMALL}]\npermutations: 3\n"
+        "settings: [levels, {name: twin, preset: levels}]",
     )
     with pytest.warns(InputNote, match="observer in .*spy.py raised"):
         frame = ccpbench.run_suite(suite, tmp_path / "out")

@@ -111,7 +111,8 @@ def test_patterns_variables_namesakes_and_optima(write, monkeypatch):
         folder = write(f"my data/{name}", text).parents[1]
     monkeypatch.setenv("DATA", str(folder))
     write("known.csv", "Our optima\nInstance;Epsilon;Optimum\nx.ccmpp;0,5;700,0\n")
-    text = "instances:\n- {files: '${DATA}/**/*.ccmpp', epsilon: 0.5}\nsettings: [mix]\noptima: known.csv"
+    text = "instances:\n- {files: '${DATA}/**/*.ccmpp', epsilon: 0.5}\n"
+    text += "settings: [mix]\noptima: known.csv"
     instances = Planner(write("s.yaml", text)).plan.instances
     assert [i.name for i in instances] == [f"x.ccmpp@0.5 (files={part}/x.ccmpp)" for part in "ab"]
     assert instances[0].known.low == 700

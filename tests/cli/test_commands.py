@@ -82,7 +82,7 @@ def test_a_large_epsilon_gets_a_note(pair, cli):
         ("solve m.lp --scenarios t.csv -e 0.1 --setting boxcat", "Did you mean 'boxcut'"),
         ("solve m.lp --scenarios t.csv -e 0.1 --out t.csv", "one of the input files"),
         ("solve m.lp --scenarios t.csv -e 0.1 --out no/x.csv", "folder does not exist"),
-        ("solve m.lp --scenarios t.csv -e 0.1 --validate m.lp", "no column is named"),
+        ("solve m.lp --scenarios t.csv -e 0.1 --validate m.lp", "this is a model"),
         ("generate ccmpp period=3", "Did you mean 'periods'"),
         ("generate ccmpp --out m.lp", "--force"),
         ("run quik", "Did you mean 'quick'"),

@@ -47,3 +47,17 @@ def test_a_near_miss_is_reported_as_given_up():
 def test_the_budget_has_no_tolerance():
     problem = Problem([1], [[1]], [[0], [1]], 0.1, weights=[9 * 10**13 - 1, 10**13 + 1])
     assert not verify(problem, [0]).ok
+
+
+def test_noise_around_zero_is_no_fault():
+    assert verify(Problem([1, 1], np.eye(2), [[0, 0]], 0), [0, -1e-16]).ok
+
+
+def test_a_nearly_zero_integer_does_not_switch_on_a_big_m_term():
+    switch = {"constraints": [[1, -1e6]], "constraint_upper": 0, "integer": [False, True]}
+    problem = Problem([1, 1], [[1, 0]], [[0.1]], 0, **switch)
+    assert "Constraint" in verify(problem, [0.1, 1e-7]).faults[0]
+
+
+def test_large_integers_must_cover_to_the_last_unit():
+    assert not verify(Problem([1], [[1]], [[1e7 + 1]], 0, integer=True), [1e7]).ok

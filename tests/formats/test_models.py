@@ -87,7 +87,8 @@ def test_an_unsupported_model_is_refused_by_name(text, message, write):
 
 
 def test_a_ranged_mps_row_is_refused(write):
-    text = "NAME m\nROWS\n N c\n G cap\nCOLUMNS\n x c 1 cap 1\nRHS\n r cap 1\nRANGES\n r cap 2\nENDATA\n"
+    text = "NAME m\nROWS\n N c\n G cap\nCOLUMNS\n x c 1 cap 1\n"
+    text += "RHS\n r cap 1\nRANGES\n r cap 2\nENDATA\n"
     with pytest.raises(InputError, match="'cap' is ranged"):
         optimum(write("m.mps", text), TABLE[["cap"]])
 

@@ -48,8 +48,10 @@ SAVED = {
     "decimal commas": "day;north;süd\nMon;1.200,5;-3\nTue;7;0,25\n",
     "grouped": 'day,north,süd\nMon,"1,200.5",(3)\nTue,7,.25\n',
     "spaces in numbers": "sep=;\nday;north;süd\nMon;1\u202f200,5;\u22123\nTue;7;2,5E-1\n",
-    "title and blanks": "Demand, north and south\n\n Day , NORTH ,Süd,\n,,,\nMon, 1200.5 ,-3,\n\nTue,7,0.25\n\n",
-    "units and footnote": "day,north,süd\n-,MW,MW\nMon,1200.5,-3\n# checked\nTue,7,0.25\n\nSource: us\n",
+    "title and blanks": "Demand, north and south\n\n Day , NORTH ,Süd,\n,,,\n"
+    "Mon, 1200.5 ,-3,\n\nTue,7,0.25\n\n",
+    "units and footnote": "day,north,süd\n-,MW,MW\nMon,1200.5,-3\n# checked\n"
+    "Tue,7,0.25\n\nSource: us\n",
     "other order": "süd,day,north\n-3,Mon,1200.5\n0.25,Tue,7\n",
     "unnamed index": ",north,süd\nMon,1200.5,-3\nTue,7,0.25\n",
     "xlsx": workbook(Notes=[["Read me"]], Data=SHEET),

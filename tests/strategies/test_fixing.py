@@ -10,7 +10,7 @@ from tests.problems import hard
 
 
 def nodes(seed):
-    """Random nodes of one problem, each with the largest fixing there is, or None if it is empty."""
+    """Random nodes of one problem, each with its largest fixing, or None if it is empty."""
     reduced = reduce(tiny_problem(seed, scenarios=11, rows=4).replace(epsilon=0.6))
     solutions, _ = tight_solutions(reduced)
     random = np.random.default_rng(seed)

@@ -91,7 +91,7 @@ def test_it_follows_the_folder(board):
         store.write_record(RUNNING.model_copy(update={"verdict": "ok"}))
         store.write_live(Live(running={WAITING.key: Running()}))
         pilot.app.catch_up()
-        assert [row.state for row in table.shown[-2:]] == ["optimal", "starting"]
+        assert [row.state for row in table.shown[-2:]] == ["optimal", "loading"]
         assert table.selected.run.key == WAITING.key
         (store.folder / "live.json").unlink()
         pilot.app.catch_up()

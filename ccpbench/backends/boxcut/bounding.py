@@ -15,8 +15,9 @@ from ccpbench.core.backend import Task
 
 _NOISE = 1e-10
 _NO_OVERRUN = 1e-7
-# From the third round on, prices are pulled this far toward the best ones seen (Wentges 1997).
-_SMOOTHING = 0.7
+# From the third round on, prices are pulled toward the best ones seen, by each of these shares in
+# turn until their column helps the master.
+_SMOOTHING = (0.85, 0.7, 0.55)
 
 
 class Unbounded(Exception):
@@ -24,7 +25,10 @@ class Unbounded(Exception):
 
 
 class Bounding:
-    """Raises a node's bound, and shrinks its box with what the prices prove."""
+    """Raises a node's bound, and shrinks its box with what the prices prove.
+
+    `estimate` is where the last node's bound would have ended if pricing had gone on.
+    """
 
     def __init__(
         self, task: Task, master: Master, incumbent: Incumbent, report: Callable[[], None]
@@ -33,18 +37,27 @@ class Bounding:
         self._levels, self._budget = task.reduced.levels, task.reduced.budget
         self._centre_bound = -math.inf
         self.cuts = 0
+        self.estimate = -math.inf
 
     def run(self, node: BoxNode, network: Network, dive: bool) -> Prices | None:
         """The master's last prices, or None if the node is infeasible or reaches the cutoff."""
         master, incumbent = self._master, self._incumbent
         node.lo, node.hi = network.lo, network.hi
+        self._centre_bound, rounds = -math.inf, 0
         columns = np.vstack([node.columns, node.lo, node.hi])
+        if node.centre and incumbent.x is not None:
+            # A cut is far cheaper than an LP. One at the parent's prices may prune at once, and
+            # otherwise gives a good column and a centre that poor early prices will not displace.
+            cutoff = incumbent.cutoff
+            columns = np.vstack([columns, self._price(node, network, node.centre, cutoff, cutoff)])
+            self.estimate = node.bound
+            if node.bound >= cutoff:
+                return None
         masses = network.masses(columns)
         master.restart(columns, masses + self._budget - network.left)
         master.bound_integers(node.lower, node.upper)
-        self._centre_bound, rounds = -math.inf, 0
         while self._solve(network):
-            prices, rounds = master.prices(), rounds + 1
+            prices, rounds, self.estimate = master.prices(), rounds + 1, master.value
             if dive and incumbent.x is None and rounds.bit_count() == 1:
                 incumbent.round(node, network, master, prices, dive)
             improving = self._round(node, network, prices, smooth=rounds > 2)
@@ -61,17 +74,17 @@ class Bounding:
                 master.trim(prices)
             elif not master.rows.add_violated(master.x):
                 return prices
-        node.bound = math.inf
+        node.bound = self.estimate = math.inf
         return None
 
     def _round(self, node: BoxNode, network: Network, own: Prices, smooth: bool) -> bool:
         """Price until a column improves the master at its `own` prices, or the bound will do."""
-        smoothed = [own.towards(node.centre, _SMOOTHING)] if smooth and node.centre else []
-        for prices in [*smoothed, own]:
-            if node.bound >= self._target():
+        centre, target = node.centre if smooth else None, self._target()
+        for prices in [*(own.towards(centre, share) for share in _SMOOTHING if centre), own]:
+            if node.bound >= target:
                 break
-            column = self._price(node, network, prices)
-            if node.bound < self._target() and self._add_if_improving(network, column, own):
+            column = self._price(node, network, prices, target, self._master.value)
+            if node.bound < target and self._add_if_improving(network, column, own):
                 return True
         return False
 
@@ -86,12 +99,15 @@ class Bounding:
             return value - 0.01 * abs(value)
         return min(cutoff, 2 * value - cutoff)
 
-    def _price(self, node: BoxNode, network: Network, prices: Prices) -> Ints:
-        """Bound and narrow the node at these prices, and return their best column."""
+    def _price(
+        self, node: BoxNode, network: Network, prices: Prices, target: float, known: float
+    ) -> Ints:
+        """Bound and narrow the node at these prices, and return their best column.
+
+        The cut may stop once the bound reaches `target`, or its column is well below `known`.
+        """
         ceiling = self._ceiling(network, prices)
-        profit, column = network.cut(
-            prices.rows, prices.weight, ceiling - self._target(), ceiling - self._master.value
-        )
+        profit, column = network.cut(prices.rows, prices.weight, ceiling - target, ceiling - known)
         self.cuts += 1
         bound = ceiling - profit
         node.bound = max(node.bound, bound)

@@ -30,10 +30,10 @@ class Brancher:
         self._gains = np.zeros((2, len(master.integers)))
         self._counts = np.zeros((2, len(master.integers)))
 
-    def learn(self, node: BoxNode) -> None:
-        """Update the pseudo-costs with what the node's branching achieved."""
+    def learn(self, node: BoxNode, value: float) -> None:
+        """Update the pseudo-costs with the value that the node's branching led to."""
         if node.move:
-            self._record(node.move, self._master.value if node.bound < math.inf else math.inf)
+            self._record(node.move, value)
 
     def children(self, node: BoxNode, prices: Prices) -> list[BoxNode]:
         """Nodes that together hold every solution of this one that could beat the incumbent."""

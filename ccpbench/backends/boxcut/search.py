@@ -65,7 +65,7 @@ class Search:
             return []
         # Diving is dear, so it is tried at nodes 1, 2, 4, 8, ...
         prices = self._bounding.run(node, network, dive=self._nodes.bit_count() == 1)
-        self._brancher.learn(node)
+        self._brancher.learn(node, self._bounding.estimate)
         if self._prunes(node) or prices is None:
             return []
         self._master.rows.drop_slack(self._master.x)

@@ -1,0 +1,10 @@
+name: reproduction
+description: The paper's experiments scaled down, with all ten presets. About an hour with two jobs.
+instances:
+  - {family: ccmpp, periods: [10, 20, 30], scenarios: 500, epsilon: [0.05, 0.1], seed: &two [0, 1]}
+  - {family: ccls, periods: [5, 10, 15], scenarios: 500, epsilon: [0.1, 0.2], seed: *two}
+  - {family: ccrp, resources: 20, customers: 30, scenarios: 1000, epsilon: [0.1, 0.2], seed: *two}
+  - {family: ccrp, resources: 40, customers: 50, scenarios: 1000, epsilon: [0.1, 0.2], seed: *two}
+settings: [bigm, mix, mix-di, mix-sdi, db, db-opf, db-eopf, levels, cpsat, boxcut]
+baseline: mix
+time_limit: 60
