@@ -28,18 +28,17 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    rich_markup_mode=None,  # Drawing help with Rich would triple its time.
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="New here? Try `ccpbench init example` or `ccpbench run quick`.",
 )
-_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    "Solve": (solve.solve, frontier.frontier, inspect.inspect, generate.generate, init.init),
-    "Benchmark": (run.run, watch.watch, report.report, compare.compare, run.schema),
-    "Extend": (tree.tree,),
-}
-for panel, commands in _COMMANDS.items():
-    for command in commands:
-        app.command(rich_help_panel=panel)(command)
-app.add_typer(plugins.app, name="plugins", rich_help_panel="Extend")
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(init.init, solve.solve, frontier.frontier, inspect.inspect, generate.generate),
+    *(run.run, watch.watch, report.report, compare.compare, run.schema, tree.tree),
+)
+for command in _COMMANDS:
+    app.command()(command)
+app.add_typer(plugins.app, name="plugins")
 
 
 def _print_version(wanted: bool) -> None:

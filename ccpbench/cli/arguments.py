@@ -15,10 +15,6 @@ if TYPE_CHECKING:
     from ccpbench.settings import Setting
 
 
-def _reading(*names: str, metavar: str, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Reading the input")
-
-
 FILE_HELP = "An LP or MPS model, or a family's instance file. Either may be gzipped."
 File = Annotated[Path, typer.Argument(metavar="FILE", help=FILE_HELP)]
 Scenarios = Annotated[
@@ -45,18 +41,18 @@ Plugins = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")]
 Ignore = Annotated[
-    list[str] | None, _reading(metavar="COLUMN", help="A column to leave out. Repeatable.")
+    list[str] | None, typer.Option(metavar="COLUMN", help="A column to leave out. Repeatable.")
 ]
 Decimal = Annotated[
-    str | None, _reading(metavar="MARK", help="The decimal mark: a point or a comma.")
+    str | None, typer.Option(metavar="MARK", help="The decimal mark: a point or a comma.")
 ]
 Encoding = Annotated[
-    str | None, _reading(metavar="NAME", help="The table's code page, like cp1251.")
+    str | None, typer.Option(metavar="NAME", help="The table's code page, like cp1251.")
 ]
-Sheet = Annotated[str | None, _reading(metavar="NAME", help="The workbook's sheet.")]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet.")]
 Family = Annotated[
     str | None,
-    _reading("--family", metavar="NAME", help="The file's family, if its name does not tell."),
+    typer.Option("--family", metavar="NAME", help="The file's family, if its name does not tell."),
 ]
 
 

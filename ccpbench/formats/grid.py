@@ -17,7 +17,7 @@ MOST_SCENARIOS = 5_000_000
 MOST_CELLS = 50_000_000
 MOST_BYTES = 1_000_000_000
 HEADER_WITHIN = 100
-_CHUNK_CELLS = 500_000
+_CHUNK_CELLS = 10_000  # Larger blocks live long enough to keep the garbage collector busy.
 # A comment or a Markdown fence, but no spreadsheet error such as #N/A or #DIV/0!.
 _REMARK = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|```")
 # What sets a scenario, even a faulty one, apart from a row of units.

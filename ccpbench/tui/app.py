@@ -68,6 +68,7 @@ class Dashboard(App[None]):
         self._board, self._controls, self._finished = board, controls, finished
         self._overview, self._table, self._filter = Overview(), RunTable(), Input()
         self._bounds, self._scores, self._run_log = Bounds(), Leaderboard(), RunLog()
+        self._ticks = 0
         self._details = Container(id="details", classes=_PANELS[0])
 
     def compose(self) -> ComposeResult:
@@ -151,4 +152,6 @@ class Dashboard(App[None]):
         self._overview.show(self._board)
         self._table.show(self._board.rows, rearrange)
         self._scores.show(self._board.scores)
-        self.on_run_table_moved()
+        self._ticks += 1
+        if self._ticks % 2:  # Redrawing the plot is most of what the dashboard costs.
+            self.on_run_table_moved()

@@ -13,7 +13,7 @@ from ccpbench.bench.scores import Score, leaderboard
 from ccpbench.core.result import relative_gap
 
 # With thousands of runs, rereading the folder and rescoring must not take a core from the solvers.
-_MOST_BUSY = 0.02
+_MOST_BUSY = 0.015
 _LOG_BYTES = 8_000
 
 

@@ -41,7 +41,8 @@ def drive(app, script, size=(80, 24)):
 
 
 @pytest.mark.parametrize("size", [(80, 24), (200, 60)], ids=["small", "large"])
-def test_layout(size, board, snap_compare):
+def test_layout(size, board, snap_compare, monkeypatch):
+    monkeypatch.delenv("NO_COLOR", raising=False)
     assert snap_compare(Dashboard(board, Mock()), terminal_size=size)
 
 

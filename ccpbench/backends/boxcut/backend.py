@@ -1,6 +1,7 @@
 """What the boxcut backend accepts."""
 
 from functools import cache
+from importlib import import_module
 from typing import ClassVar
 
 from ccpbench.core.backend import Outcome, Task
@@ -28,6 +29,7 @@ class Boxcut:
             )
 
     def warm_up(self) -> None:
+        import_module("ccpbench.backends.boxcut.search")
         _load_kernels()
 
     def solve(self, task: Task) -> Outcome:
@@ -40,7 +42,6 @@ class Boxcut:
 def _load_kernels() -> None:
     import numpy as np
 
-    from ccpbench.backends.boxcut import search  # noqa: F401  (It imports HiGHS.)
     from ccpbench.backends.boxcut.network import Networks
     from ccpbench.core.example import paper_example
     from ccpbench.core.reduction import reduce

@@ -106,7 +106,9 @@ class Master(Relaxation):
 
     def best_columns(self, prices: Prices) -> Ints:
         """As many of the allowed depth vectors as a basis can hold, the cheapest at `prices`."""
-        return self.depths[self._cheapest(prices, len(self._floor) + 2)]
+        best = self.depths[self._cheapest(prices, len(self._floor) + 2)]
+        # Open nodes keep these, and they are most of a long search's memory.
+        return best.astype(np.min_scalar_type(-1 - best.max()))
 
     def trim(self, prices: Prices) -> None:
         """Delete the dearest columns if there are many. They are dense, and slow every pivot."""
