@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ccpbench.bench.results import load_results
     from ccpbench.bench.running import run_suite
     from ccpbench.core.backend import Backend, Outcome, Task
-    from ccpbench.core.errors import InputError
+    from ccpbench.core.errors import InputError, InputNote
     from ccpbench.core.events import RunEvent
     from ccpbench.core.example import paper_example
     from ccpbench.core.family import Family
@@ -43,6 +43,7 @@ __all__ = [
     "FixingRule",
     "Fixings",
     "InputError",
+    "InputNote",
     "LevelBranching",
     "Node",
     "Outcome",
@@ -74,7 +75,7 @@ __all__ = [
 
 _HOMES = {
     "core.backend": "Backend Outcome Task",
-    "core.errors": "InputError",
+    "core.errors": "InputError InputNote",
     "core.events": "RunEvent",
     "core.example": "paper_example",
     "core.family": "Family",

@@ -52,7 +52,7 @@ class Entry:
     name: str
     value: Any
     source: Source
-    module: ModuleType
+    hooks_module: str
 
     @property
     def description(self) -> str:
@@ -166,8 +166,22 @@ class Registry:
         for answer in self.manager.subset_hook_caller(hook, others)():
             if isinstance(answer, Mapping | str) or not isinstance(answer, Iterable):
                 raise InputError(f"{hook} must return a list, not {answer!r}.")
-            entries += [Entry(kind, _name(kind, item), item, source, plugin) for item in answer]
+            home = getattr(plugin, "__name__", type(plugin).__module__)
+            entries += [Entry(kind, _name(kind, item), item, source, home) for item in answer]
         return entries
+
+
+def unregistered(kind: str, plugin: type) -> Entry:
+    """An entry for a class that is used directly, as in a notebook or a test."""
+    return Entry(kind, _name(kind, plugin), plugin, Source(plugin.__module__), plugin.__module__)
+
+
+def kind_of(plugin: type) -> str:
+    """Which kind of plugin a class is, by its methods."""
+    for kind in KINDS:
+        if _has_methods(kind, plugin):
+            return kind
+    raise InputError(f"{plugin!r} is no backend, branching strategy, fixing rule or family.")
 
 
 def get_registry(files: Iterable[str | Path] = ()) -> Registry:
@@ -190,10 +204,14 @@ def _name(kind: str, item: Any) -> str:
     name = item.get("name") if isinstance(item, Mapping) else getattr(item, "name", None)
     if not name or not isinstance(name, str):
         raise InputError(f"The {kind} {item!r} needs a `name`.")
-    if method_sets and not any(all(hasattr(item, m) for m in methods) for methods in method_sets):
+    if method_sets and not _has_methods(kind, item):
         wanted = " or ".join(" and ".join(methods) for methods in method_sets)
         raise InputError(f"The {kind} '{name}' must define {wanted}.")
     return name
+
+
+def _has_methods(kind: str, item: Any) -> bool:
+    return any(all(hasattr(item, method) for method in methods) for methods in KINDS[kind][1])
 
 
 def _import_file(path: Path) -> ModuleType:

@@ -9,7 +9,7 @@ from ccpbench.core.backend import Backend
 from ccpbench.core.errors import InputError, suggest
 from ccpbench.core.options import OptionError, checked_options, declared_options
 from ccpbench.core.strategy import Branching, FixingRule
-from ccpbench.registry import Entry, Registry, get_registry
+from ccpbench.registry import Entry, Registry, get_registry, unregistered
 
 DEFAULT_SETTING = "boxcut"
 _DEFAULT_FIXING = "none"
@@ -54,7 +54,7 @@ def resolve_setting(setting: SettingLike, registry: Registry | None = None) -> S
 
     A mapping has a `backend` or a `preset` to start from, and may have `name`, `branching` and
     `fixing`. Options stand beside those keys, under `options`, or with their part, as in
-    `branching: {name: dominance, select: most-infeasible}`.
+    `branching: {name: dominance, select: most-infeasible}`. In Python, a part may be a class.
     """
     if isinstance(setting, Setting):
         return setting
@@ -109,6 +109,8 @@ def _choose(given: Mapping[str, Any], registry: Registry, seen: tuple[str, ...])
 
 
 def _look_up(registry: Registry, kind: str, name: Any) -> Entry:
+    if isinstance(name, type):
+        return unregistered(kind, name)
     if not isinstance(name, str):
         raise OptionError(f"`{kind}` needs a name, not {name!r}.", kind)
     try:

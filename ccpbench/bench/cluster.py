@@ -1,6 +1,7 @@
 """Runs on dask.distributed. Jobs and messages travel through the scheduler."""
 
 import logging
+import math
 import pickle
 import time
 import uuid
@@ -8,7 +9,7 @@ from typing import Any
 
 from ccpbench.bench.job import Emit, Job, Message
 from ccpbench.bench.supervisor import supervise
-from ccpbench.core.errors import InputError
+from ccpbench.core.errors import InputError, note
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2
@@ -37,10 +38,14 @@ class ClusterExecutor:
             ) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         self._jobs = jobs
-        self._threads, self._counted = 0, 0.0
+        self._threads, self._counted = 0, -math.inf
         self._runs: dict[str, tuple[Any, Emit]] = {}
         self._topic = f"ccpbench-{uuid.uuid4().hex}"
         self._client.subscribe_topic(self._topic, self._relay)
+        if not self.capacity():
+            note(
+                f"The scheduler has no workers yet. Runs start when one joins: dask worker {address}"
+            )
 
     def capacity(self) -> int:
         if self._client.status != "running":

@@ -52,7 +52,7 @@ def _version(package: str) -> str:
 def _sources(entry: Entry) -> tuple[Path, ...]:
     """The whole packages that hold the plugin's hooks and its class. For a built-in, its folder."""
     paths = []
-    for name in (entry.module.__name__, entry.value.__module__):
+    for name in (entry.hooks_module, entry.value.__module__):
         top = name.partition(".")[0]
         module = sys.modules.get(name if top == "ccpbench" else top)
         if file := getattr(module, "__file__", None):

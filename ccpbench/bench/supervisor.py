@@ -20,6 +20,7 @@ from ccpbench.bench.provenance import machine
 _POLL_SECONDS = 0.05
 # Loading a solver includes compiling its kernels on first use.
 _START_UP_SECONDS = 300
+_SIGNALS = {number.value: number.name for number in signal.Signals}
 _LOG_HEAD, _LOG_TAIL = 1_000_000, 100_000
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 # It learns the worker's process group, and kills that when its input closes. So no worker outlives
@@ -133,10 +134,11 @@ class _Watch:
             self._drain()
         if self._ending:
             return self._ending
-        if cancelled():
+        # A shutdown or a batch system signals every process, which is no fault of the solver's.
+        if cancelled() or code in (-signal.SIGTERM, -signal.SIGHUP, -signal.SIGINT):
             return {"status": "interrupted"}
         if code is not None:
-            how = f"on {signal.Signals(-code).name}" if code < 0 else f"with exit status {code}"
+            how = f"on {_SIGNALS.get(-code, -code)}" if code < 0 else f"with exit status {code}"
             return {"status": "error", "error": f"The solver's process ended {how}."}
         if self._measure() > self._megabytes:
             return {"status": "memory_limit", "error": f"Stopped above {self._megabytes:.0f} MB."}

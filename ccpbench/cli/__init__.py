@@ -21,6 +21,7 @@ from ccpbench.cli import (
     tree,
     watch,
 )
+from ccpbench.cli.arguments import OPEN_ENDED
 from ccpbench.cli.output import BAD_INPUT, FAILURE, INTERRUPTED, say
 from ccpbench.core.errors import InputError, InputNote
 
@@ -37,7 +38,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     *(run.run, watch.watch, report.report, compare.compare, run.schema, tree.tree),
 )
 for command in _COMMANDS:
-    app.command()(command)
+    app.command(context_settings=OPEN_ENDED if command is generate.generate else None)(command)
 app.add_typer(plugins.app, name="plugins")
 
 

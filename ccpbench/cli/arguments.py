@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ccpbench.settings import Setting
 
 
+# For a command that passes options it does not know on to `key_values`.
+OPEN_ENDED = {"ignore_unknown_options": True}
 FILE_HELP = "An LP or MPS model, or a family's instance file. Either may be gzipped."
 File = Annotated[Path, typer.Argument(metavar="FILE", help=FILE_HELP)]
 Scenarios = Annotated[
@@ -130,9 +132,12 @@ def yaml_value(text: str) -> Any:
         raise InputError(f"This is not valid YAML: {text}") from None
 
 
-def key_values(pairs: list[str] | None) -> dict[str, Any]:
-    """Options written as NAME=VALUE."""
-    for pair in pairs or ():
-        if "=" not in pair:
-            raise InputError(f"Expected NAME=VALUE, but found '{pair}'.")
-    return {pair.partition("=")[0]: yaml_value(pair.partition("=")[2]) for pair in pairs or ()}
+def key_values(words: list[str] | None) -> dict[str, Any]:
+    """A plugin's options, written as NAME=VALUE or as --NAME VALUE."""
+    options, remaining = {}, iter(words or ())
+    for word in remaining:
+        name, equals, value = word.partition("=")
+        if not equals and not (word.startswith("--") and (value := next(remaining, ""))):
+            raise InputError(f"Expected NAME=VALUE, but found '{word}'.")
+        options[name.removeprefix("--").replace("-", "_")] = yaml_value(value)
+    return options

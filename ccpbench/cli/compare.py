@@ -15,7 +15,7 @@ def compare(
         float, typer.Option(min=0, metavar="SHARE", help="How much longer a setting may take.")
     ] = 0.25,
 ) -> None:
-    """Show what got faster, slower or wrong between two results folders.
+    """Show what got faster, slower or wrong between two folders.
 
     Exits with 1 if NEW is unfinished, has a wrong or failed run, clearly loses an instance that OLD
     solved, or has a setting that is consistently slower than the tolerance allows.

@@ -14,7 +14,7 @@ def init(
         "example"
     ),
 ) -> None:
-    """Write a small working example: a model, its scenarios and a suite."""
+    """Write an example model, its scenarios and a suite."""
     from ccpbench.scaffold import write_example
 
     names = write_example(folder)

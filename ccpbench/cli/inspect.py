@@ -36,7 +36,7 @@ def inspect(
     sheet: a.Sheet = None,
     family: a.Family = None,
 ) -> None:
-    """Show a problem's sizes, what preprocessing leaves, and its dominance."""
+    """Show a problem's sizes, reduction and dominance."""
     from ccpbench.core.description import describe
 
     options = a.table_options(ignore, decimal, encoding, sheet)

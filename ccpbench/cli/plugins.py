@@ -32,7 +32,7 @@ class Kind(StrEnum):
 
 @app.command("list")
 def list_plugins(plugins: a.Plugins = None) -> None:
-    """Show everything that is registered, with its options, and any plugin that is broken."""
+    """Show what is registered, and any plugin that is broken."""
     from ccpbench.core.options import declared_options
 
     registry = a.registry_with(plugins)
@@ -54,7 +54,7 @@ def list_plugins(plugins: a.Plugins = None) -> None:
         show(str(failure), "red")
 
 
-@app.command()
+@app.command(context_settings=a.OPEN_ENDED)
 def check(
     name: Annotated[
         str,
@@ -96,7 +96,7 @@ def new(
         Path | None, typer.Option(metavar="DIR", help="A new or empty folder.", show_default="NAME")
     ] = None,
 ) -> None:
-    """Write a plugin package that installs and passes its tests as it is."""
+    """Write a working plugin package, with a test and a suite."""
     from ccpbench.scaffold import write_plugin
 
     folder = out or Path(name)

@@ -45,7 +45,7 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,
 ) -> None:
-    """Run a suite. Runs that the results folder already has are not repeated.
+    """Run a suite, resuming where its results folder left off.
 
     Exits with 1 if any run is wrong or failed, 2 for bad input, and 130 if it is stopped early.
     """

@@ -35,9 +35,10 @@ def tree(
     sheet: a.Sheet = None,
     family: a.Family = None,
 ) -> None:
-    """Draw the search tree of a small instance, with each node's LP value and fixed sets.
+    """Draw the search tree of a small instance.
 
-    With no strategy named, it draws three: classic, dominance, and dominance with overlap fixing.
+    Each node shows its LP value and its fixed sets. With no strategy named, it draws three trees:
+    classic, dominance, and dominance with overlap fixing.
     """
     from ccpbench.core.example import paper_example
     from ccpbench.settings import resolve_setting

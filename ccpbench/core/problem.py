@@ -136,8 +136,11 @@ class Problem:
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some constructor arguments changed."""
         arguments = {name: getattr(self, name) for name in self._arguments}
-        if "probabilities" in changes:
+        # Defaults are dropped, so that the number of scenarios or constraints can change.
+        if "probabilities" in changes or (self.weights == 1).all():
             del arguments["weights"]
+        if not self.constraint_names:
+            arguments = {k: v for k, v in arguments.items() if not k.startswith("constraint")}
         return Problem(**arguments | changes)
 
     def fingerprint(self) -> str:

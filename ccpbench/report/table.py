@@ -26,6 +26,7 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "Δ": r"$\Delta$",
 }
 _LATEX_ROWS_PER_PAGE = 40
+_SHRINK_TO_FIT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Table:
         return "\n".join([f"## {markdown(self.title)}", "", markdown(self.note), "", *lines, ""])
 
     def latex(self) -> str:
-        """Floats that need booktabs and adjustbox. A long table is split into several."""
+        """Floats that need booktabs and graphicx. A long table is split into several."""
         pages = range(0, max(len(self.rows), 1), _LATEX_ROWS_PER_PAGE)
         return "\\clearpage\n".join(map(self._latex_page, pages))
 
@@ -96,7 +97,7 @@ class Table:
         caption = latex(self.title + (" (continued)" if first else f". {self.note}"))
         lines = [r"\begin{table}[htbp]\centering\small", rf"\caption{{{caption}}}"]
         lines += [
-            rf"\adjustbox{{max width=\linewidth}}{{\begin{{tabular}}{{{alignment}}}",
+            rf"{_SHRINK_TO_FIT}{{\begin{{tabular}}{{{alignment}}}",
             r"\toprule",
         ]
         if self.spans:

@@ -36,7 +36,7 @@ COUNTING = (
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{booktabs}
-\usepackage{adjustbox}
+\usepackage{graphicx}
 \begin{document}
 """
 

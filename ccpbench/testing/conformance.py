@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from ccpbench.core.errors import InputError
@@ -13,8 +12,7 @@ from ccpbench.core.options import checked_options
 from ccpbench.core.problem import Problem
 from ccpbench.core.reduction import reduce
 from ccpbench.core.result import Status
-from ccpbench.hookspecs import hookimpl
-from ccpbench.registry import KINDS, Entry, Registry, Source, get_registry
+from ccpbench.registry import Entry, Registry, get_registry, kind_of, unregistered
 from ccpbench.settings import Setting, resolve_setting
 from ccpbench.solving import solve
 from ccpbench.testing.counterexample import Unsound, on_problem
@@ -42,11 +40,12 @@ def check_plugin(
     """
     if problems < 1:
         raise InputError("At least one problem is needed for a check.")
-    if isinstance(plugin, str):
-        registry = registry or get_registry()
-        entries = registry.named(plugin)
-    else:
-        registry, entries = _registered(plugin)
+    registry = registry or get_registry()
+    entries = (
+        registry.named(plugin)
+        if isinstance(plugin, str)
+        else [unregistered(kind_of(plugin), plugin)]
+    )
     return " ".join(
         _check(entry, dict(options or {}), registry, problems, seed) for entry in entries
     )
@@ -61,7 +60,7 @@ def _check(entry: Entry, options: dict[str, Any], registry: Registry, count: int
         spec: dict[str, Any] = {"preset": entry.name, **options}
     else:
         host = "boxcut" if hasattr(entry.value, "split") else "scip"
-        spec = {"backend": host, entry.kind: {"name": entry.name, **options}}
+        spec = {"backend": host, entry.kind: {"name": entry.value, **options}}
     setting = resolve_setting(spec, registry)
     nodes = 0
     if hasattr(entry.value, "fix") or hasattr(entry.value, "implied"):
@@ -118,18 +117,3 @@ def _check_family(family: Any) -> None:
             path.write_text(family.text(), encoding="utf-8")
             if family.read(path, epsilon).fingerprint() != problem.fingerprint():
                 raise Unsound("Reading the family's own file gave a different instance.")
-
-
-def _registered(plugin: type) -> tuple[Registry, list[Entry]]:
-    """A registry with the built-ins and this one class."""
-    registry = Registry(installed=False)
-    for kind, (hook, method_sets) in KINDS.items():
-        if any(all(hasattr(plugin, method) for method in methods) for methods in method_sets):
-            if not any(entry.value is plugin for entry in registry.entries(kind)):
-                module = ModuleType(plugin.__module__)
-                setattr(module, hook, hookimpl(lambda: [plugin]))
-                registry.add(module, Source(plugin.__module__))
-            if registry.failures:
-                raise InputError(str(registry.failures[0]))
-            return registry, [registry.get(kind, plugin.name)]  # type: ignore[attr-defined]
-    raise InputError(f"{plugin!r} is no backend, branching strategy, fixing rule or family.")

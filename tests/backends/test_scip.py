@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import ccpbench
+from ccpbench.backends.scip import run
 from ccpbench.backends.scip.mixing import strongest_star
 from ccpbench.testing import Unsound, check_plugin
 
@@ -44,3 +45,17 @@ class BreaksInsideScip:
 def test_an_exception_in_a_callback_is_raised_not_swallowed():
     with pytest.raises(Unsound, match="ZeroDivisionError: inside a callback"):
         check_plugin(BreaksInsideScip)
+
+
+def test_the_search_goes_on_if_scips_own_clock_runs_out_early(monkeypatch):
+    first, real = iter([1e-3]), ccpbench.Task.seconds_left
+    real_search = run._search
+
+    def search(session):
+        monkeypatch.setattr(ccpbench.Task, "seconds_left", lambda task: next(first, real(task)))
+        real_search(session)
+
+    monkeypatch.setattr(run, "_search", search)
+    problem = ccpbench.generate("ccmpp", 0.2, periods=10, scenarios=100)
+    result = ccpbench.solve(problem, "db-opf", time_limit=100)
+    assert (result.status, result.verified, list(first)) == ("optimal", True, [])

@@ -1,6 +1,7 @@
 """A real scheduler and two workers, on loopback."""
 
 import json
+import signal
 import subprocess
 import sys
 
@@ -70,12 +71,14 @@ def test_a_run_survives_the_death_of_its_worker(cluster, write, tmp_path):
     assert "SIGSEGV" in Store(out).log_path(frame["key"][2]).read_text()
 
 
-def test_killing_the_coordinator_stops_its_runs_on_the_cluster(cluster, write, tmp_path):
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_killing_the_coordinator_stops_its_runs_on_the_cluster(how, cluster, write, tmp_path):
     command = [*COMMAND, "run", rogue_suite(write, ["hang"]), "--scheduler", cluster[0]]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as coordinator:
         try:
             pids = wait_for(lambda: len(pids := rogue_pids(tmp_path)) == 2 and pids)
         finally:
-            coordinator.kill()
+            coordinator.send_signal(how)
+    assert coordinator.returncode == (-how if how == signal.SIGKILL else 130)
     wait_for(lambda: not any(map(alive, pids)), seconds=60)
     assert ccpbench.load_results(tmp_path / "results/suite").empty

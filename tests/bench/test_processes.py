@@ -1,6 +1,7 @@
 """The runner, with real processes that really misbehave."""
 
 import json
+import os
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -87,6 +88,14 @@ def test_killing_the_coordinator_leaves_no_worker_and_loses_no_result(how, write
     wait_for(lambda: not any(map(alive, rogue_pids(tmp_path))), seconds=20)
     assert by_setting(ccpbench.load_results(tmp_path / "out"), "verdict") == {"levels": "ok"}
     assert started_by(rogue_suite(write, ["levels"]), tmp_path / "out") == []
+
+
+def test_a_worker_that_is_told_to_terminate_leaves_no_record(write, tmp_path):
+    with ThreadPoolExecutor() as pool:
+        work = pool.submit(ccpbench.run_suite, rogue_suite(write, ["hang"]), tmp_path / "out")
+        wait_for(lambda: len(rogue_pids(tmp_path)) == 2)
+        os.killpg(os.getpgid(rogue_pids(tmp_path)[0]), signal.SIGTERM)
+        assert work.result(60).empty
 
 
 def test_skip_and_pause(write, tmp_path):

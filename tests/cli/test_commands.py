@@ -108,7 +108,9 @@ def test_frontier(pair, cli, tmp_path):
 
 
 def test_a_familys_frontier_rebuilds_the_model_for_each_epsilon(cli):
-    path = cli("generate", "ccls", "periods=4", "scenarios=50", "--out", "a.ccls.gz").stdout.strip()
+    path = cli(
+        "generate", "ccls", "--periods", "4", "scenarios=50", "--out", "a.ccls.gz"
+    ).stdout.strip()
     point = json.loads(cli("frontier", path, "-e", "0,0.3", "--json").stdout)["points"][1]
     assert point["objective"] == pytest.approx(
         json.loads(cli("solve", path, "-e", "0.3", "--json").stdout)["objective"]

@@ -26,9 +26,7 @@ def test_a_solution_is_valued_and_its_scenarios_named():
     ],
 )
 def test_each_kind_of_fault_is_found(change, x, fault):
-    problem = paper_example().replace(
-        **{"constraint_lower": -np.inf, "constraint_upper": np.inf} | change
-    )
+    problem = paper_example().replace(**change)
     assert fault in " ".join(verify(problem, x).faults)
 
 

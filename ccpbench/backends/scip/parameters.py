@@ -51,6 +51,9 @@ def check_parameters(parameters: Mapping[str, Any]) -> None:
             raise OptionError(f"SCIP has no parameter '{name}'. {suggest(name, defaults)}", name)
         if name in _MANAGED:
             raise OptionError(f"The SCIP parameter '{name}' cannot be set. {_MANAGED[name]}", name)
+        if name == "misc/usesymmetry" and value != 0:
+            message = f"'{name}' can only be set to 0. Symmetry handling is not always safe here."
+            raise OptionError(message, name)
         wanted = type(defaults[name])
         try:
             if type(value) is not wanted and (wanted, type(value)) != (float, int):

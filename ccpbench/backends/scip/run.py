@@ -36,19 +36,20 @@ _STATUSES = {
     "memlimit": Status.MEMORY_LIMIT,
 }
 _POLISH_SECONDS = 1.0
+_CLOCK_SLACK_SECONDS = 0.5
 
 
 def run(options: "Scip", task: Task) -> Outcome:
     """Solve the task with these options."""
     model = Model()
-    model.hideOutput()
+    model.hideOutput(not any(name.startswith("display/") for name in options.parameters))
     try:
         try:
             session = Session(task, _formulate(model, options, task))
         except TimeoutError:
             return Outcome(task.stop_status())
         _configure(session, options)
-        task.supervise(model.optimizeNogil, model.interruptSolve)
+        _search(session)
         if session.error:
             raise session.error
         return _outcome(session, options)
@@ -104,7 +105,18 @@ def _configure(session: Session, options: "Scip") -> None:
         Propagator(session).install()
     model.setParam("misc/catchctrlc", False)
     model.setParam("randomization/randomseedshift", task.seed)
-    model.setParam("limits/time", min(task.seconds_left(), 1e20))
+
+
+def _search(session: Session) -> None:
+    """SCIP's clock also runs while the machine sleeps, so its time limit is not the last word."""
+    task, model, spent = session.task, session.model, 0.0
+    while True:
+        model.setParam("limits/time", min(spent + task.seconds_left(), 1e20))
+        task.supervise(model.optimizeNogil, model.interruptSolve)
+        early = task.seconds_left() > _CLOCK_SLACK_SECONDS and not task.should_stop()
+        if session.error or model.getStatus() != "timelimit" or not early:
+            return
+        spent = model.getSolvingTime()
 
 
 def _outcome(session: Session, options: "Scip") -> Outcome:

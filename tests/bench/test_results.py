@@ -1,7 +1,11 @@
+import json
+from pathlib import Path
+
 import pytest
 
 import ccpbench
 from ccpbench.bench.record import Instance, Known
+from ccpbench.bench.store import Store
 from ccpbench.bench.verdicts import judge
 from ccpbench.core.errors import InputNote
 from tests.suites import record, results_folder
@@ -80,3 +84,14 @@ def test_an_empty_folder_loads_with_its_columns(tmp_path):
         "seconds",
         "nodes",
     } <= set(frame)
+
+
+def test_a_folder_of_format_1_opens_whole():
+    folder = Path(__file__).parents[1] / "data" / "results-format-1"
+    frame = ccpbench.load_results(folder)
+    assert frame["objective"].tolist() == [5012] * 3
+    assert set(frame["verdict"]) == {"ok"}
+    store = Store(folder)
+    for key in frame["key"]:
+        stored = json.loads((store.runs / f"{key}.json").read_text())
+        assert store.read_record(key).model_dump(mode="json").items() >= stored.items()
