@@ -43,9 +43,7 @@ class ClusterExecutor:
         self._topic = f"ccpbench-{uuid.uuid4().hex}"
         self._client.subscribe_topic(self._topic, self._relay)
         if not self.capacity():
-            note(
-                f"The scheduler has no workers yet. Runs start when one joins: dask worker {address}"
-            )
+            note(f"The scheduler has no workers yet. Start one with: dask worker {address}")
 
     def capacity(self) -> int:
         if self._client.status != "running":

@@ -13,6 +13,7 @@ from ccpbench.core.backend import Task
 
 _COLUMNS_ROUNDED = 3
 _DIVES_PER_MIP = 4
+_FRACTIONAL_NODES_BEFORE_MIP = 2000
 _MIP_NODES = 200
 
 
@@ -23,7 +24,8 @@ class Incumbent:
         self._task = task
         self._levels = task.reduced.levels
         self._recourse = Recourse(task)
-        self._dives = 0
+        self._dives = self._fractional = 0
+        self._next_mip = _FRACTIONAL_NODES_BEFORE_MIP
         self.x: Floats | None = None
         self.value = self.cutoff = math.inf
 
@@ -37,7 +39,8 @@ class Incumbent:
         """Round the master's solution. Fractional integers are rounded only if `dive` is set."""
         integers = master.x[master.integers]
         whole = bool((np.abs(integers - np.rint(integers)) <= INTEGRAL).all())
-        if not (whole or dive):
+        self._fractional += not whole
+        if not (whole or dive or self._fractional >= self._next_mip):
             return
         shares = master.shares
         starts = [np.floor(shares @ master.depths[: len(shares)] + 1e-6).astype(np.int64)]
@@ -61,6 +64,11 @@ class Incumbent:
         # Where rounding keeps failing, a MIP solver's cuts and heuristics may not.
         if self.x is None and self._dives % _DIVES_PER_MIP == 0:
             self._accept(self._recourse.solve_mip(v, node.lower, node.upper, _MIP_NODES))
+        # Nor does it find good solutions where X is hard, which a long search over x betrays.
+        if self._fractional >= self._next_mip:
+            self._next_mip *= 4
+            everywhere = self._recourse.integer_lower, self._recourse.integer_upper
+            self._accept(self._recourse.solve_mip(v, *everywhere, _MIP_NODES))
 
     def _accept(self, x: Floats | None) -> None:
         if x is not None and (value := float(self._task.problem.cost @ x)) < self.value:
