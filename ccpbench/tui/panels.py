@@ -86,8 +86,10 @@ class Bounds(PlotWidget, can_focus=False):
             self.set_ylimits(0, 1)
             return
         # The first bounds can be far off, and would flatten the rest.
-        recent = points[len(points) // 5 :, 1:]
-        low, high = np.nanmin(recent, initial=values[-1]), np.nanmax(recent, initial=values[-1])
+        latest = [column[np.isfinite(column)][-1:] for column in points[:, 1:].T]
+        ends = np.concatenate(latest)
+        near = values[np.abs(values - ends.mean()) <= max(5 * np.ptp(ends), 0.02 * abs(ends[0]))]
+        low, high = near.min(), near.max()
         margin = 0.1 * (high - low) or 0.01 * abs(high) or 1
         self.set_xlimits(0, max(points[-1, 0], 0.01) * 1.01)
         self.set_ylimits(low - margin, high + margin)
