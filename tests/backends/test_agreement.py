@@ -160,3 +160,23 @@ def test_integers_with_a_wide_flat_range(setting):
     shifted = problem.scenarios + problem.row_signs * 1e7
     problem = problem.replace(scenarios=shifted, upper=np.inf, constraint_upper=np.inf)
     assert_solves(problem, setting, *enumerate_optimum(problem))
+
+
+@pytest.mark.parametrize("setting", [*ONE_PER_BACKEND, "levels", "bigm"])
+def test_a_big_m_in_the_users_own_model_does_not_leak(setting):
+    # No flow comes near 100, so a switch's coefficient of 1e8 must give the same optimum.
+    for seed in range(5):
+        random = np.random.default_rng(seed)
+        problem = Problem(
+            [1, 1, 1, *random.integers(20, 60, 3), 9, 9],
+            [[1, -1, 0, 0, 0, 0, 1, 0], [0, 1, 1, 0, 0, 0, 0, 1]],
+            random.integers(1, 9, (6, 2)),
+            "1/3",
+            constraints=np.hstack([np.eye(3), -100 * np.eye(3), np.zeros((3, 2))]),
+            constraint_upper=0,
+            upper=[np.inf] * 3 + [1] * 3 + [np.inf] * 2,
+            integer=[False] * 3 + [True] * 3 + [False] * 2,
+        )
+        matrix = problem.constraints.toarray()
+        loose = problem.replace(constraints=np.where(matrix < 0, -1e8, matrix))
+        assert_solves(loose, setting, *enumerate_optimum(problem))

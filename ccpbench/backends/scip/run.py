@@ -1,6 +1,7 @@
 """One SCIP solve: build the model, install the plugins, search, and read the answer."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -24,6 +25,7 @@ from ccpbench.core.dominance import Dominance
 from ccpbench.core.reduction import Reduced, distinct_rows, reduce
 from ccpbench.core.result import Status
 from ccpbench.core.strategy import Propagation, ScenarioBranching, chooses
+from ccpbench.core.verify import TOLERANCE, verify
 
 if TYPE_CHECKING:
     from ccpbench.backends.scip.backend import Scip
@@ -35,12 +37,31 @@ _STATUSES = {
     "inforunbd": Status.UNBOUNDED,
     "memlimit": Status.MEMORY_LIMIT,
 }
+_STRICT = {"numerics/feastol": 1e-9}
 _POLISH_SECONDS = 1.0
 _CLOCK_SLACK_SECONDS = 0.5
 
 
 def run(options: "Scip", task: Task) -> Outcome:
-    """Solve the task with these options."""
+    """Solve the task with these options, and again more strictly if tolerances spoil the proof."""
+    outcome = _run_once(options, task)
+    if outcome.status != Status.OPTIMAL or _holds_up(task, outcome):
+        return outcome
+    strict = replace(options, parameters=options.parameters | _STRICT)
+    again = _run_once(strict, task)
+    return replace(again, nodes=outcome.nodes + again.nodes)
+
+
+def _holds_up(task: Task, outcome: Outcome) -> bool:
+    """A row of X met only within SCIP's tolerance leaves its bound short of any real solution."""
+    assert outcome.x is not None
+    checked = verify(task.problem, outcome.x)
+    value = checked.objective or 0.0
+    allowed = 0.9 * TOLERANCE * abs(value + task.gap_offset) + 1e-9
+    return checked.ok and value - outcome.bound <= allowed
+
+
+def _run_once(options: "Scip", task: Task) -> Outcome:
     model = Model()
     model.hideOutput(not any(name.startswith("display/") for name in options.parameters))
     try:
