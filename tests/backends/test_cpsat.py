@@ -6,6 +6,7 @@ from ortools.sat.python import cp_model
 
 import ccpbench
 from ccpbench.backends.cpsat.discrete import Choices
+from ccpbench.testing import tiny_problem
 
 
 def solutions(if_then):
@@ -48,3 +49,9 @@ def test_data_that_cannot_be_scaled_is_refused():
     )
     with pytest.raises(ccpbench.InputError, match="cannot be scaled safely"):
         ccpbench.solve(problem, "cpsat")
+
+
+def test_the_search_does_not_creep_along_the_cost():
+    result = ccpbench.solve(tiny_problem(2383), "cpsat", time_limit=30)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-152))
+    assert result.nodes < 1000

@@ -117,6 +117,9 @@ class Master:
         solver.parameters.num_workers = workers
         solver.parameters.random_seed = task.seed
         solver.parameters.linearization_level = 2
+        if (self._spans > 1).any():
+            # With general integers, the default search can raise the cost one unit at a time.
+            solver.parameters.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
         solver.parameters.catch_sigint_signal = False
         solver.parameters.max_time_in_seconds = task.seconds_left()
         solver.best_bound_callback = lambda bound: on_bound(self._origin + self.unit * bound)
