@@ -63,9 +63,9 @@ def verify(problem: Problem, x: ArrayLike) -> Verification:
     )
 
     # The full tolerance is used only if it is needed, so that near misses count as given up.
-    missed = uncovered(problem, whole)
+    missed = _missed(problem, whole, _ROUNDING * sizes)
     if problem.weights[missed].sum() > problem.budget:
-        missed = uncovered(problem, whole, TOLERANCE)
+        missed = _missed(problem, whole, TOLERANCE * sizes)
     weight = int(problem.weights[missed].sum())
     probability = weight / int(problem.weights.sum())
     if weight > problem.budget:
@@ -76,10 +76,14 @@ def verify(problem: Problem, x: ArrayLike) -> Verification:
     return Verification(tuple(faults), objective, probability, np.flatnonzero(missed))
 
 
-def uncovered(problem: Problem, x: Floats, tolerance: float = _ROUNDING) -> Mask:
-    """Which scenarios x fails to cover by more than `tolerance`, relative to each row's terms."""
-    supply = problem.row_signs * (problem.technology @ x)
-    reach = supply + tolerance * (abs(problem.technology) @ _sizes(problem, x))
+def uncovered(problem: Problem, x: Floats) -> Mask:
+    """Which scenarios x fails to cover by more than rounding."""
+    return _missed(problem, x, _ROUNDING * _sizes(problem, x))
+
+
+def _missed(problem: Problem, x: Floats, errors: Floats) -> Mask:
+    """Which scenarios x fails to cover, even if each variable is off by its error."""
+    reach = problem.row_signs * (problem.technology @ x) + abs(problem.technology) @ errors
     return np.asarray((problem.demands > reach).any(axis=1))
 
 

@@ -6,10 +6,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.integrality import most_infeasible
 from ccpbench.core.reduction import Reduced
 from ccpbench.core.strategy import Fixings, Node
-
-_INTEGRAL = 1e-6
 
 
 @dataclass(frozen=True)
@@ -22,8 +21,7 @@ class _Selecting:
 
     def choose(self, node: Node, z: Floats) -> int | None:
         """The first free scenario whose z is nearest to one half."""
-        infeasibility = np.where(node.free, np.minimum(z, 1 - z), 0).round(9)
-        return int(infeasibility.argmax()) if infeasibility.max(initial=0) > _INTEGRAL else None
+        return most_infeasible(np.where(node.free, z, 0))
 
 
 class Classic(_Selecting):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ccpbench.core.arrays import Floats, Mask, States
 from ccpbench.core.errors import InputError
+from ccpbench.core.integrality import most_infeasible
 from ccpbench.core.problem import Problem
 from ccpbench.core.reduction import reduce
 from ccpbench.core.result import Status
@@ -32,7 +33,6 @@ from ccpbench.tree.relaxation import Relaxation, Relaxed, Restriction
 
 _MOST_SCENARIOS = 60
 _MOST_CELLS = 1500
-_INTEGRAL = 1e-6
 
 Child = tuple[str, Restriction]
 
@@ -126,7 +126,7 @@ class Grower:
         return [(self._labels[at], bool(new[at])) for at in np.flatnonzero(members)]
 
     def _on_scenario(self, at: Restriction, relaxed: Relaxed) -> list[Child]:
-        scenario = _most_infeasible(relaxed.z)
+        scenario = most_infeasible(relaxed.z)
         if scenario is None:
             return []
         if chooses(self._branching):
@@ -166,7 +166,7 @@ class Grower:
         return replace(at, state=state)
 
     def _on_integer(self, at: Restriction, x: Floats) -> list[Child]:
-        column = _most_infeasible(x % 1 * self._problem.integer)
+        column = most_infeasible(x % 1 * self._problem.integer)
         if column is None:
             return []
         name, below = self._problem.variable_names[column], math.floor(x[column])
@@ -174,11 +174,6 @@ class Grower:
             (f"{name} ≤ {below}", replace(at, upper=_with(at.upper, column, below))),
             (f"{name} ≥ {below + 1}", replace(at, lower=_with(at.lower, column, below + 1))),
         ]
-
-
-def _most_infeasible(fractions: Floats) -> int | None:
-    distance = np.minimum(fractions, 1 - fractions).round(9)
-    return int(distance.argmax()) if distance.max(initial=0) > _INTEGRAL else None
 
 
 def _with(array: Any, index: int, value: float) -> Any:

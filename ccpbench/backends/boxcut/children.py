@@ -9,9 +9,9 @@ from ccpbench.backends.boxcut.incumbent import Incumbent
 from ccpbench.backends.boxcut.master import Master, Prices
 from ccpbench.backends.boxcut.node import BoxNode, Move
 from ccpbench.backends.common.lp import Verdict
-from ccpbench.backends.common.recourse import INTEGRAL
 from ccpbench.core.arrays import Floats, Ints
 from ccpbench.core.backend import Task
+from ccpbench.core.integrality import INTEGRAL
 from ccpbench.core.strategy import Box, LevelBranching, Split, checked_split
 
 _DOWN, _UP = 0, 1

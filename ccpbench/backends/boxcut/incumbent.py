@@ -7,9 +7,10 @@ import numpy as np
 from ccpbench.backends.boxcut.master import Master, Prices
 from ccpbench.backends.boxcut.network import Network
 from ccpbench.backends.boxcut.node import BoxNode
-from ccpbench.backends.common.recourse import INTEGRAL, Recourse
+from ccpbench.backends.common.recourse import Recourse
 from ccpbench.core.arrays import Floats, Ints
 from ccpbench.core.backend import Task
+from ccpbench.core.integrality import any_fractional
 
 _COLUMNS_ROUNDED = 3
 _DIVES_PER_MIP = 4
@@ -38,7 +39,7 @@ class Incumbent:
     ) -> None:
         """Round the master's solution. Fractional integers are rounded only if `dive` is set."""
         integers = master.x[master.integers]
-        whole = bool((np.abs(integers - np.rint(integers)) <= INTEGRAL).all())
+        whole = not any_fractional(integers)
         self._fractional += not whole
         if not (whole or dive or self._fractional >= self._next_mip):
             return

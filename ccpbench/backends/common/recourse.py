@@ -5,8 +5,8 @@ import numpy as np
 
 from ccpbench.backends.common.lp import OutOfTime, Relaxation, Verdict, add_rows, quiet_highs
 from ccpbench.core.arrays import Floats
+from ccpbench.core.integrality import INTEGRAL
 
-INTEGRAL = 1e-6
 _SETTLED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
 
 

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from ccpbench.backends.common.lp import Verdict
-from ccpbench.backends.common.recourse import INTEGRAL, Recourse
+from ccpbench.backends.common.recourse import Recourse
 from ccpbench.core.arrays import Floats, Mask
 from ccpbench.core.backend import Task
+from ccpbench.core.integrality import any_fractional
 
 
 class Cut(NamedTuple):
@@ -44,7 +45,7 @@ class Subproblem:
         if lp.value >= cutoff:
             return None
         values = lp.x[lp.integers]
-        if (np.abs(values - np.rint(values)) <= INTEGRAL).all():
+        if not any_fractional(values):
             value = lp.value
             x = lp.complete(v, np.rint(values))
             if self._in_master.all() or (x is not None and self._task.cutoff(lp.value) <= value):

@@ -8,9 +8,8 @@ from pyscipopt import SCIP_RESULT, Branchrule, Variable
 from ccpbench.backends.scip.formulation import PRICED_ROW
 from ccpbench.backends.scip.session import Session, guarded, local_bounds, lp_values
 from ccpbench.core.arrays import Floats
+from ccpbench.core.integrality import any_fractional
 from ccpbench.core.strategy import Box, LevelBranching, checked_choice, checked_split, chooses
-
-_INTEGRAL = 1e-6
 
 
 class StrategyBranching(Branchrule):
@@ -30,7 +29,7 @@ class StrategyBranching(Branchrule):
     def branchexeclp(self, *_: Any) -> dict[str, int]:
         branching = self.session.task.branching
         variable = None
-        if not _fractional(lp_values(self.session.transformed(self._integers))):
+        if not any_fractional(lp_values(self.session.transformed(self._integers))):
             if chooses(branching):
                 variable = self._scenario(branching)
             elif isinstance(branching, LevelBranching):
@@ -55,7 +54,7 @@ class StrategyBranching(Branchrule):
         session = self.session
         w = [session.transformed(row) for row in session.formulation.w]
         values = [lp_values(row) for row in w]
-        if not _fractional(np.concatenate(values)):
+        if not any_fractional(np.concatenate(values)):
             return None
         bounds = [local_bounds(row) for row in w]
         lo = np.array([np.flatnonzero(lower > 0.5).max(initial=-1) + 1 for lower, _ in bounds])
@@ -73,7 +72,3 @@ class StrategyBranching(Branchrule):
             if named := PRICED_ROW.fullmatch(row.name):
                 prices[int(named[1])] = max(prices[int(named[1])], abs(row.getDualsol()))
         return prices
-
-
-def _fractional(values: Floats) -> bool:
-    return bool((np.abs(values - np.rint(values)) > _INTEGRAL).any())
