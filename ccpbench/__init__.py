@@ -9,15 +9,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ccpbench.bench.results.frame import load_results
     from ccpbench.bench.runner import run_suite
-    from ccpbench.core.backend import Backend, Outcome, Task
-    from ccpbench.core.errors import InputError, InputNote
-    from ccpbench.core.events import RunEvent
-    from ccpbench.core.example import paper_example
-    from ccpbench.core.family import Family
-    from ccpbench.core.problem import Problem
-    from ccpbench.core.reduction import Reduced, reduce
-    from ccpbench.core.result import Progress, Result, Status
-    from ccpbench.core.strategy import (
+    from ccpbench.core.contracts.backend import Backend, Outcome, Task
+    from ccpbench.core.contracts.events import RunEvent
+    from ccpbench.core.contracts.family import Family
+    from ccpbench.core.contracts.result import Progress, Result, Status
+    from ccpbench.core.contracts.strategy import (
         PRUNE,
         Box,
         FixingRule,
@@ -27,7 +23,11 @@ if TYPE_CHECKING:
         ScenarioBranching,
         Split,
     )
-    from ccpbench.core.verify import Verification, verify
+    from ccpbench.core.model.example import paper_example
+    from ccpbench.core.model.problem import Problem
+    from ccpbench.core.model.verify import Verification, verify
+    from ccpbench.core.scenarios.reduction import Reduced, reduce
+    from ccpbench.core.support.errors import InputError, InputNote
     from ccpbench.formats.pairing import read_problem
     from ccpbench.hookspecs import hookimpl
     from ccpbench.instances import generate, read_instance
@@ -80,16 +80,18 @@ __all__ = [
 ]
 
 _HOMES = {
-    "core.backend": "Backend Outcome Task",
-    "core.errors": "InputError InputNote",
-    "core.events": "RunEvent",
-    "core.example": "paper_example",
-    "core.family": "Family",
-    "core.problem": "Problem",
-    "core.reduction": "Reduced reduce",
-    "core.result": "Progress Result Status",
-    "core.strategy": "PRUNE Box FixingRule Fixings LevelBranching Node ScenarioBranching Split",
-    "core.verify": "Verification verify",
+    "core.contracts.backend": "Backend Outcome Task",
+    "core.support.errors": "InputError InputNote",
+    "core.contracts.events": "RunEvent",
+    "core.model.example": "paper_example",
+    "core.contracts.family": "Family",
+    "core.model.problem": "Problem",
+    "core.scenarios.reduction": "Reduced reduce",
+    "core.contracts.result": "Progress Result Status",
+    "core.contracts.strategy": (
+        "PRUNE Box FixingRule Fixings LevelBranching Node ScenarioBranching Split"
+    ),
+    "core.model.verify": "Verification verify",
     "bench.results.frame": "load_results",
     "bench.runner": "run_suite",
     "formats.pairing": "read_problem",

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import pluggy
 
 if TYPE_CHECKING:
-    from ccpbench.core.backend import Backend
-    from ccpbench.core.events import RunEvent
-    from ccpbench.core.family import Family
-    from ccpbench.core.strategy import Branching, FixingRule
+    from ccpbench.core.contracts.backend import Backend
+    from ccpbench.core.contracts.events import RunEvent
+    from ccpbench.core.contracts.family import Family
+    from ccpbench.core.contracts.strategy import Branching, FixingRule
 
 hookspec = pluggy.HookspecMarker("ccpbench")
 hookimpl = pluggy.HookimplMarker("ccpbench")

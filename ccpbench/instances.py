@@ -5,10 +5,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ccpbench.core.errors import InputError
-from ccpbench.core.options import checked_options
-from ccpbench.core.problem import Problem
-from ccpbench.core.weights import exact_epsilon
+from ccpbench.core.contracts.options import checked_options
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.weights import exact_epsilon
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.suffixes import refuse_smps
 from ccpbench.registry import Entry, Registry, get_registry
 

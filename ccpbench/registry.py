@@ -12,7 +12,7 @@ from typing import Any
 import pluggy
 
 from ccpbench import hookspecs
-from ccpbench.core.errors import InputError, note, suggest
+from ccpbench.core.support.errors import InputError, note, suggest
 from ccpbench.plugin_files.loading import FileLoader
 
 BUILT_IN = (

@@ -5,10 +5,10 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-from ccpbench.core.backend import Backend
-from ccpbench.core.errors import InputError, suggest
-from ccpbench.core.options import OptionError, checked_options, declared_options
-from ccpbench.core.strategy import Branching, FixingRule
+from ccpbench.core.contracts.backend import Backend
+from ccpbench.core.contracts.options import OptionError, checked_options, declared_options
+from ccpbench.core.contracts.strategy import Branching, FixingRule
+from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.registry import Entry, Registry, get_registry, unregistered
 
 DEFAULT_SETTING = "auto"

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from ccpbench import InputError
-from ccpbench.core.errors import InputNote
+from ccpbench.core.support.errors import InputNote
 from ccpbench.registry import Registry
 
 RULE = """

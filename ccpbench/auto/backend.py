@@ -5,8 +5,8 @@ from importlib import import_module
 from typing import ClassVar, Literal
 
 from ccpbench.backends.boxcut.backend import Boxcut
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.strategy import Branching, FixingRule
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.strategy import Branching, FixingRule
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from scipy import sparse
 
 from ccpbench.auto.risk_cuts import RiskCut
 from ccpbench.backends.common.mip.messages import Mip
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 # These heuristics take most of HiGHS's time on small models, and stages 2 and 3 do their job.
 NO_SUB_MIPS = {

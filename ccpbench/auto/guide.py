@@ -4,8 +4,8 @@ from ccpbench.auto.formulations import covered_depths
 from ccpbench.auto.standing import Stage, Standing
 from ccpbench.auto.subtask import SubTask
 from ccpbench.backends.boxcut.search import RootSolution, Search
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats, Ints
 
 _WORK = 1.0
 

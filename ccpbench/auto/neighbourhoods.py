@@ -12,10 +12,10 @@ from ccpbench.auto.standing import Stage, Standing
 from ccpbench.auto.subtask import SubTask
 from ccpbench.backends.common.mip.messages import MipEnding, Order
 from ccpbench.backends.common.mip.run import best_within
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.backend import Task
-from ccpbench.core.integrality import INTEGRAL
-from ccpbench.core.problem import Problem
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats, Ints, Mask
+from ccpbench.core.support.integrality import INTEGRAL
 
 _NODES, _MOST_WORK = 200, 1.0
 # HiGHS's own sub-MIPs do work that it does not show.

@@ -6,8 +6,8 @@ from ccpbench.auto.shrinking import shrunk
 from ccpbench.auto.standing import Stage, Standing
 from ccpbench.auto.subtask import SubTask
 from ccpbench.backends.boxcut.search import RootSolution, Search
-from ccpbench.core.arrays import Floats
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats
 
 # After its root, a search gets this much work and as much again as the root took.
 _WORK = 0.1

@@ -11,8 +11,8 @@ from ccpbench.auto.standing import Stage, Standing
 from ccpbench.backends.boxcut.search import RootSolution
 from ccpbench.backends.common.mip.messages import MipEnding, News, Order
 from ccpbench.backends.common.mip.run import MipRun
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 # With more entries than this, the level formulation's root takes so long that a bound from risk
 # cuts, which is nearly as good, comes first.

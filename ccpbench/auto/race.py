@@ -12,8 +12,8 @@ from ccpbench.auto.standing import Stage, Standing
 from ccpbench.backends.boxcut.bounding import Unbounded
 from ccpbench.backends.boxcut.search import RootSolution, Search
 from ccpbench.backends.common.lp import OutOfTime
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.result import Status
 
 # Unless its root alone takes longer, boxcut first gets this many nodes or this much work.
 _FIRST_NODES, _FIRST_WORK = 16, 1.0

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from ccpbench.backends.boxcut.search import RootSolution
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.reduction import Reduced
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Ints
 
 
 class RiskCut(NamedTuple):

@@ -8,8 +8,8 @@ from ccpbench.auto.race import Race
 from ccpbench.auto.shrinking import Shrunk, shrunk
 from ccpbench.auto.standing import Stage
 from ccpbench.auto.subtask import SubTask
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.problem import Problem
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.model.problem import Problem
 
 # X is presolved if it has this many variables and rows, and would lose this share of them.
 _WORTH_SHRINKING, _SHRINKS_ENOUGH = 500, 0.1

@@ -1,6 +1,6 @@
 """How the work is divided among the stages. All of it is counted, and none of it timed."""
 
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
 
 # A proof of less than this cost is small.
 SMALL = 1.0

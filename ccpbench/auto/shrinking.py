@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats, Mask
 
 _ROUNDS = 10
 _ROUNDING = 1e-12

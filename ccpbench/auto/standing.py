@@ -8,10 +8,10 @@ import numpy as np
 
 from ccpbench.backends.boxcut.incumbent import Incumbent
 from ccpbench.backends.common.lp import OutOfTime
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.backend import Task
-from ccpbench.core.tolerance import TOLERANCE
-from ccpbench.core.verify import verify
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.model.tolerance import TOLERANCE
+from ccpbench.core.model.verify import verify
+from ccpbench.core.support.arrays import Floats, Ints
 
 
 class Stage(IntEnum):

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ccpbench.core.backend import Task
-from ccpbench.core.problem import Problem
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.model.problem import Problem
 
 
 class SubTask(Task):

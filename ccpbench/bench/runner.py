@@ -16,8 +16,8 @@ from ccpbench.bench.results.store import Store, safe_name
 from ccpbench.bench.suite.bundled import find_suite
 from ccpbench.bench.suite.changes import Changes, find_changes
 from ccpbench.bench.suite.planner import Planner
-from ccpbench.core.errors import InputError, note
-from ccpbench.core.events import RunEvent
+from ccpbench.core.contracts.events import RunEvent
+from ccpbench.core.support.errors import InputError, note
 
 if TYPE_CHECKING:
     import pandas as pd

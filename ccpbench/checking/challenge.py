@@ -14,10 +14,10 @@ import numpy as np
 
 from ccpbench.checking.model import UsersModel
 from ccpbench.checking.refinement import Ending
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.reduction import quantile_bounds
-from ccpbench.core.tolerance import EXACT, RowSums
-from ccpbench.core.verify import objective_tolerance, uncovered, verify_with
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.model.tolerance import EXACT, RowSums
+from ccpbench.core.model.verify import objective_tolerance, uncovered, verify_with
+from ccpbench.core.support.arrays import Floats, Mask
 
 
 class Findings(NamedTuple):

@@ -4,19 +4,19 @@ import math
 from dataclasses import dataclass, replace
 
 from ccpbench.checking.challenge import Challenge, Findings
+from ccpbench.checking.claim import Claim
 from ccpbench.checking.model import UsersModel
 from ccpbench.checking.refinement import Ending
-from ccpbench.core.arrays import Floats
-from ccpbench.core.claim import Claim
-from ccpbench.core.result import Status
-from ccpbench.core.tolerance import CLEAN, EXACT, NEAR
-from ccpbench.core.verify import (
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.tolerance import CLEAN, EXACT, NEAR
+from ccpbench.core.model.verify import (
     Verification,
     objective_noise,
     objective_tolerance,
     verify,
     verify_with,
 )
+from ccpbench.core.support.arrays import Floats
 
 # A challenge may solve this many LPs, or fewer so as to touch this many numbers in all.
 _MOST_SOLVES = 400

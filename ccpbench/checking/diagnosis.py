@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats
 
 
 def widest_place(problem: Problem, restated: Problem | None = None) -> str:

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from ccpbench.checking.refinement import Ending, LpLimits, RefinedLp
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.problem import Problem
-from ccpbench.core.verify import is_improving_ray
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.verify import is_improving_ray
+from ccpbench.core.support.arrays import Floats, Ints
 
 # This many pivots times entries take about as long as setting up a small LP ten times.
 _PIVOT_ENTRIES_A_SOLVE = 200_000

@@ -13,7 +13,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 
 _HIGHS = highspy.HighsModelStatus
 _ROUNDS = 8

@@ -24,7 +24,7 @@ from ccpbench.cli import (
 from ccpbench.cli.arguments import OPEN_ENDED
 from ccpbench.cli.output import BAD_INPUT, FAILURE, INTERRUPTED, say
 from ccpbench.cli.terminal import guard_streams, lost_output
-from ccpbench.core.errors import InputError, InputNote
+from ccpbench.core.support.errors import InputError, InputNote
 
 
 class _Commands(TyperGroup):

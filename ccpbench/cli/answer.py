@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ccpbench.cli.output import say, show, table
-from ccpbench.core.description import outline, outline_text
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Result, Status
-from ccpbench.core.wording import number
+from ccpbench.core.contracts.result import Result, Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.description import outline, outline_text
+from ccpbench.core.support.wording import number
 from ccpbench.planning.validation import reliability
 from ccpbench.report.table import Number, Table
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.errors import InputError, note
 
 if TYPE_CHECKING:
-    from ccpbench.core.problem import Problem
+    from ccpbench.core.model.problem import Problem
     from ccpbench.registry import Registry
     from ccpbench.settings import Setting
 

@@ -13,8 +13,9 @@ from typing import Any
 from ccpbench.bench.processes.coordinator import Coordinator
 from ccpbench.cli.output import INTERRUPTED, say, show
 from ccpbench.cli.terminal import on_terminal, stalled
-from ccpbench.core.events import RunEvent
-from ccpbench.core.wording import duration, number, percent, progress_line
+from ccpbench.core.contracts.events import RunEvent
+from ccpbench.core.contracts.result import progress_line
+from ccpbench.core.support.wording import duration, number, percent
 
 _QUIET_SECONDS = 30
 _STALL_SECONDS = 4

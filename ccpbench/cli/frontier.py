@@ -42,9 +42,9 @@ def frontier(
     """Solve for several epsilons, and show cost against reliability."""
     from ccpbench import solving
     from ccpbench.cli.frontier_table import show_guaranteed, show_plain
-    from ccpbench.core.description import outline, outline_text
-    from ccpbench.core.problem import Problem
-    from ccpbench.core.streams import STDERR, STDOUT, diverted
+    from ccpbench.core.model.problem import Problem
+    from ccpbench.core.scenarios.description import outline, outline_text
+    from ccpbench.core.support.streams import STDERR, STDOUT, diverted
     from ccpbench.planning.frontier import frontier as solve_each
 
     for path, suffixes in ((plot, (".png", ".svg", ".pdf")), (out, (".csv",))):

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ccpbench.cli.output import show, table
-from ccpbench.core.problem import Problem
-from ccpbench.core.wording import duration, number
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.wording import duration, number
 
 _BAR = 24
 

@@ -8,7 +8,7 @@ import typer
 
 from ccpbench.cli import arguments as a
 from ccpbench.cli.output import check_output, show
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 
 
 def generate(
@@ -30,7 +30,7 @@ def generate(
 
     `ccpbench plugins list` shows each family's parameters.
     """
-    from ccpbench.core.options import checked_options
+    from ccpbench.core.contracts.options import checked_options
 
     kind = a.registry_with(plugins).get("family", family).value
     instance = kind(**checked_options(kind, a.key_values(parameters), f"The family '{family}'"))

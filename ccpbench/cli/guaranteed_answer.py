@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ccpbench.cli.answer import ENDINGS, INFEASIBLE_BY_ITSELF, Answer, Fact, share
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Status
-from ccpbench.core.wording import duration, number, percent
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.wording import duration, number, percent
 from ccpbench.planning.guarantee.counts import epsilon_for
 from ccpbench.planning.guarantee.outcome import MORE_SCENARIOS, Guarantee, GuaranteeStatus
 

@@ -39,7 +39,7 @@ def inspect(
     reading: Reading,
 ) -> None:
     """Show what was read: sense, sizes, reduction and dominance."""
-    from ccpbench.core.description import describe
+    from ccpbench.core.scenarios.description import describe
 
     problem = a.Source(file, scenarios, family, a.registry_with(plugins), reading).load(epsilon)
     figures = describe(problem)

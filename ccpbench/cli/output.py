@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -34,7 +34,7 @@ def say(text: str, style: str = "") -> None:
 
 
 def _print(target: "Console", text: Any, style: str) -> None:
-    from ccpbench.core.wording import plain
+    from ccpbench.core.support.wording import plain
 
     is_text = isinstance(text, str)
     target.print(plain(text, style) if is_text else text, soft_wrap=is_text)
@@ -45,7 +45,7 @@ def table(headings: list[str], rows: Any, right: range | tuple[int, ...] = ()) -
     from rich import box
     from rich.table import Table
 
-    from ccpbench.core.wording import plain
+    from ccpbench.core.support.wording import plain
 
     drawn = Table(box=box.SIMPLE_HEAD if any(headings) else None, show_header=any(headings))
     drawn.pad_edge = drawn.show_edge = False

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ccpbench.cli.answer import ENDINGS, INFEASIBLE_BY_ITSELF, Answer, Fact, share
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Result, Status
-from ccpbench.core.tolerance import TOLERANCE
-from ccpbench.core.wording import duration, number, percent
+from ccpbench.core.contracts.result import Result, Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.tolerance import TOLERANCE
+from ccpbench.core.support.wording import duration, number, percent
 from ccpbench.planning.infeasibility import infeasible_by_itself
 
 _WHY_INFEASIBLE = {

@@ -33,7 +33,7 @@ class Kind(StrEnum):
 @app.command("list")
 def list_plugins(plugins: a.Plugins = None) -> None:
     """Show what is registered, and any plugin that is broken."""
-    from ccpbench.core.options import declared_options
+    from ccpbench.core.contracts.options import declared_options
 
     registry = a.registry_with(plugins)
     for kind, title in _TITLES.items():

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ccpbench.cli.output import console, say
-from ccpbench.core.result import Progress
-from ccpbench.core.wording import progress_line
+from ccpbench.core.contracts.result import Progress, progress_line
 
 
 @contextmanager

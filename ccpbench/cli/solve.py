@@ -13,7 +13,7 @@ from ccpbench.cli.reading import Reading, for_model, for_table, with_reading_fla
 
 if TYPE_CHECKING:
     from ccpbench.cli.answer import Answer
-    from ccpbench.core.problem import Problem
+    from ccpbench.core.model.problem import Problem
 
 _JSON_KEYS = [
     "objective",
@@ -62,8 +62,8 @@ def solve(
     """
     from ccpbench import solving
     from ccpbench.cli.progress import live_progress
-    from ccpbench.core.limits import as_gap
-    from ccpbench.core.streams import STDERR, STDOUT, diverted
+    from ccpbench.core.contracts.limits import as_gap
+    from ccpbench.core.support.streams import STDERR, STDOUT, diverted
     from ccpbench.planning.validation import with_scenarios
 
     try:

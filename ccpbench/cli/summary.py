@@ -12,7 +12,7 @@ from ccpbench.bench.runner import local_crowding
 from ccpbench.bench.suite.changes import Changes
 from ccpbench.bench.suite.planner import Planner
 from ccpbench.cli.output import show
-from ccpbench.core.wording import duration
+from ccpbench.core.support.wording import duration
 
 _MOST_TROUBLES = 20
 

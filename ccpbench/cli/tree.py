@@ -8,7 +8,7 @@ import typer
 from ccpbench.cli import arguments as a
 from ccpbench.cli.output import check_output, say, show
 from ccpbench.cli.reading import Reading, with_reading_flags
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 
 # The strategies of these presets are those of the paper's Figures 1 to 3.
 _FIGURES = ("mix", "db", "db-opf")
@@ -40,7 +40,7 @@ def tree(
     Each node shows its LP value and its fixed sets. With no strategy named, it draws three trees:
     classic, dominance, and dominance with overlap fixing.
     """
-    from ccpbench.core.example import paper_example
+    from ccpbench.core.model.example import paper_example
     from ccpbench.settings import resolve_setting
     from ccpbench.tree.drawing import LEGEND, as_svg, for_terminal
     from ccpbench.tree.growing import Grower

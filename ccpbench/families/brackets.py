@@ -8,9 +8,9 @@ from typing import NoReturn
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.errors import InputError
-from ccpbench.core.text import read_text
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import InputError
+from ccpbench.core.support.text import read_text
 
 _TOKEN = re.compile(r"[\s,]*([\[\]]|[^\s,\[\]]+|\Z)")
 _WORD = re.compile(r"[^\s,]+")

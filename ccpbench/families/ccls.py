@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import quantile_bounds
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.support.arrays import Floats, Ints
 from ccpbench.families.periods import PeriodFamily, per_period
 
 

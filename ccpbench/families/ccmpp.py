@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats
 from ccpbench.families.periods import PeriodFamily, per_period
 
 NUCLEAR_SHARE = 0.2

@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.errors import InputError, note
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.families.brackets import Scanner, required, table_text, vector_text
 
 CANNOT_SERVE = -1.0

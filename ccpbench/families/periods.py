@@ -9,8 +9,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats
 from ccpbench.families.brackets import Scanner, required, vector_text
 
 

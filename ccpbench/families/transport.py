@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.errors import InputError
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import InputError
 from ccpbench.families.brackets import Scanner, table_text, vector_text
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ccpbench.core.errors import InputError
-from ccpbench.core.text import decode, read_bytes, unpacked
+from ccpbench.core.support.errors import InputError
+from ccpbench.core.support.text import decode, read_bytes, unpacked
 from ccpbench.formats.grids import binary, grid
 from ccpbench.formats.grids.delimited import read_delimited
 from ccpbench.formats.grids.frames import from_object

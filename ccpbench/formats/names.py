@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats import spelling
 from ccpbench.formats.spelling import loose, tidy, undecorated, unnumbered
 

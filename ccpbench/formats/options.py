@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
-from ccpbench.core.errors import InputError, suggest
+from ccpbench.core.support.errors import InputError, suggest
 
 
 class TableOptions(TypedDict, total=False):

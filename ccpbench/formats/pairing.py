@@ -8,9 +8,9 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from ccpbench.core.errors import InputError
-from ccpbench.core.problem import Problem
-from ccpbench.core.weights import exact_epsilon
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.weights import exact_epsilon
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.models.files import read_model
 from ccpbench.formats.models.linear import LinearModel
 from ccpbench.formats.models.objects import read_object

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 
 SMPS = (
     "this is part of an SMPS model, which is not read. Give its core file, renamed to .mps, as "

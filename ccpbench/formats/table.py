@@ -8,9 +8,9 @@ from typing import IO, Any, Protocol, TypeAlias, Unpack
 import numpy as np
 import pandas as pd
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.errors import InputError, suggest
-from ccpbench.core.validation import PROBABILITY_SUM_TOLERANCE
+from ccpbench.core.model.arguments import PROBABILITY_SUM_TOLERANCE
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.formats.files import open_table
 from ccpbench.formats.grids.grid import Grid
 from ccpbench.formats.meaning.labels import read_labels

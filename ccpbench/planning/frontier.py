@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from ccpbench.core.errors import InputError
-from ccpbench.core.limits import Limits
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Result, Status
-from ccpbench.core.weights import exact_epsilon
+from ccpbench.core.contracts.limits import Limits
+from ccpbench.core.contracts.result import Result, Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.weights import exact_epsilon
+from ccpbench.core.support.errors import InputError
 from ccpbench.settings import DEFAULT_SETTING, Setting, SettingLike, resolve_setting
 from ccpbench.solving import solve
 from ccpbench.solving.interrupts import noticing_ctrl_c

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
 from ccpbench.solving import solve
 
 

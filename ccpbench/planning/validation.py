@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from ccpbench.core.errors import InputError
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Result
-from ccpbench.core.verify import uncovered
+from ccpbench.core.contracts.result import Result
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.verify import uncovered
+from ccpbench.core.support.errors import InputError
 
 if TYPE_CHECKING:
     from ccpbench.formats.table import TableLike, TableOptions

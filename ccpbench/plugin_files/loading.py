@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.plugin_files.imports import LocalModule, imported_names, local_imports, plugin_folders
 
 # The local modules that plugins have imported. One that the program imported itself is left alone.

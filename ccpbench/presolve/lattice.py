@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats, Mask
 
 # Coefficients with more decimal places are likely rounded, and are left to the tolerances.
 _PLACES = 6

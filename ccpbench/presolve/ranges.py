@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.reduction import quantile_bounds
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 _ROUNDS = 12
 _USELESS = 1e19

@@ -5,8 +5,8 @@ If the optimum of one is a solution of the problem at the same cost, it is the p
 
 import numpy as np
 
-from ccpbench.core.problem import Problem
-from ccpbench.core.scaling import Scaling
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.scaling import Scaling
 
 # In scaled units, where the values that matter are about 2**7.
 _HUGE = 2.0**23

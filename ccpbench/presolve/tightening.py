@@ -10,10 +10,10 @@ from fractions import Fraction
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import quantile_bounds
-from ccpbench.core.tolerance import EXACT, RowSums
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.model.tolerance import EXACT, RowSums
+from ccpbench.core.support.arrays import Floats, Mask
 from ccpbench.presolve.ranges import Ranges
 
 # The most of direction'x over the LP relaxation, given a demand and a ceiling on the cost.

@@ -11,8 +11,8 @@ from ccpbench.bench.results.mixing import mixed_versions
 from ccpbench.bench.results.record import Record, Run
 from ccpbench.bench.results.scores import GAP_SHIFT, TIME_SHIFT
 from ccpbench.bench.results.verdicts import judge
-from ccpbench.core.errors import InputError
-from ccpbench.core.wording import percent
+from ccpbench.core.support.errors import InputError
+from ccpbench.core.support.wording import percent
 from ccpbench.report.field_tables import SPEED_UP_HEADINGS, speed_up_cells
 from ccpbench.report.statistics import speed_up
 from ccpbench.report.study import unlike_conditions

@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from ccpbench.bench.results.gaps import bounded_gap, credible_trace
 from ccpbench.bench.results.record import Record
 from ccpbench.bench.results.scores import GAP_SHIFT
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 from ccpbench.report.statistics import performance_ratios
 from ccpbench.report.study import Study
 

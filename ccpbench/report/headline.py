@@ -1,7 +1,7 @@
 """The answer in words: which setting wins, by how much, and how sure that is."""
 
 from ccpbench.bench.results.terms import special_terms
-from ccpbench.core.wording import counted, percent
+from ccpbench.core.support.wording import counted, percent
 from ccpbench.report.interval import FEWEST_INSTANCES, LEVEL
 from ccpbench.report.statistics import SpeedUp
 from ccpbench.report.study import Study

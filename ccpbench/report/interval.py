@@ -7,7 +7,7 @@ log(seconds + shift) for the reference and for the setting.
 import numpy as np
 
 from ccpbench.bench.results.scores import TIME_SHIFT
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 
 LEVEL = 0.05
 # With fewer, no interval that was tried is both of use and true to its level, and the two-sided

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccpbench.bench.results.scores import TIME_SHIFT
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 from ccpbench.report.interval import LEVEL, interval, log_ratio
 
 

@@ -17,7 +17,7 @@ from ccpbench.bench.results.scores import (
 )
 from ccpbench.bench.results.terms import limits_in_words
 from ccpbench.bench.suite.sources import natural_order
-from ccpbench.core.errors import InputError, suggest
+from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.report.statistics import SpeedUp, speed_up
 
 _NODE_THRESHOLDS = (10, 100, 1000)

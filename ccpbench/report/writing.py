@@ -9,7 +9,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.report import field_tables, paper_tables
 from ccpbench.report.headline import headline
 from ccpbench.report.study import Study, hardware

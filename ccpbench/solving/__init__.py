@@ -7,18 +7,18 @@ from contextlib import contextmanager
 import highspy
 import numpy as np
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.errors import InputError, suggest
-from ccpbench.core.limits import Limits
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Progress, Result, Status
-from ccpbench.core.tolerance import CLEAN
-from ccpbench.core.tracking import Tracker
-from ccpbench.core.verify import verify_with
+from ccpbench.core.contracts.limits import Limits
+from ccpbench.core.contracts.result import Progress, Result, Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.tolerance import CLEAN
+from ccpbench.core.model.verify import verify_with
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.settings import DEFAULT_SETTING, Setting, SettingLike, resolve_setting
 from ccpbench.solving.effort import Effort
 from ccpbench.solving.interrupts import noticing_ctrl_c
 from ccpbench.solving.repair import Repair
+from ccpbench.solving.tracking import Tracker
 
 
 def solve(

@@ -11,16 +11,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ccpbench.checking.claim import Claim
 from ccpbench.checking.model import UsersModel
 from ccpbench.checking.refinement import Ending
-from ccpbench.core.arrays import Floats
-from ccpbench.core.claim import Claim
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import quantile_bounds
-from ccpbench.core.result import Status
-from ccpbench.core.scaling import Scaling, equilibrate
-from ccpbench.core.tolerance import CLEAN
-from ccpbench.core.verify import verify, verify_with
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.model.scaling import Scaling, equilibrate
+from ccpbench.core.model.tolerance import CLEAN
+from ccpbench.core.model.verify import verify, verify_with
+from ccpbench.core.support.arrays import Floats
 from ccpbench.presolve.lattice import on_lattice
 from ccpbench.presolve.relaxing import with_milder_penalties, without_huge_limits
 from ccpbench.presolve.tightening import tightened

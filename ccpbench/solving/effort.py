@@ -10,18 +10,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.claim import Claim
-from ccpbench.core.limits import Limits
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Progress, Status
-from ccpbench.core.scaling import Scaling
-from ccpbench.core.standard import StandardForm, standard_form
-from ccpbench.core.tolerance import CLEAN
-from ccpbench.core.tracking import Tracker
-from ccpbench.core.verify import verify_with
+from ccpbench.checking.claim import Claim
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.limits import Limits
+from ccpbench.core.contracts.result import Progress, Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.scaling import Scaling
+from ccpbench.core.model.standard import StandardForm, standard_form
+from ccpbench.core.model.tolerance import CLEAN
+from ccpbench.core.model.verify import verify_with
+from ccpbench.core.support.arrays import Floats
 from ccpbench.settings import Setting
+from ccpbench.solving.tracking import Tracker
 
 # Checks get this long, or as long as the search took. What they have not refuted by then stands.
 _CHECK_SECONDS = 20.0

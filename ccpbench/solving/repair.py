@@ -6,17 +6,17 @@ from dataclasses import replace
 from functools import partial
 
 from ccpbench.checking.challenge import Challenge
+from ccpbench.checking.claim import Claim
 from ccpbench.checking.claims import Checked, as_claim, check
 from ccpbench.checking.diagnosis import widest_place
 from ccpbench.checking.model import UsersModel
-from ccpbench.core.arrays import Floats
-from ccpbench.core.claim import Claim
-from ccpbench.core.errors import PrecisionError
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Status
-from ccpbench.core.scaling import Scaling, equilibrate, unscaled
-from ccpbench.core.tolerance import CLEAN
-from ccpbench.core.verify import verify_with
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.scaling import Scaling, equilibrate, unscaled
+from ccpbench.core.model.tolerance import CLEAN
+from ccpbench.core.model.verify import verify_with
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import PrecisionError
 from ccpbench.presolve.tightening import tightened
 from ccpbench.settings import Setting, resolve_setting
 from ccpbench.solving.attempt import Attempt

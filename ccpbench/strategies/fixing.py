@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from ccpbench.core.arrays import Ints, States
-from ccpbench.core.example import paper_example
-from ccpbench.core.reduction import reduce
-from ccpbench.core.strategy import FREE, GIVEN_UP, KEPT, PRUNE, Fixings, Node
+from ccpbench.core.contracts.strategy import FREE, GIVEN_UP, KEPT, PRUNE, Fixings, Node
+from ccpbench.core.model.example import paper_example
+from ccpbench.core.scenarios.reduction import reduce
+from ccpbench.core.support.arrays import Ints, States
 
 _STEPS_BETWEEN_CHECKS = 2000
 

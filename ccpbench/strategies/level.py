@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ccpbench.core.strategy import Box, Split
+from ccpbench.core.contracts.strategy import Box, Split
 
 
 class LevelSplit:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpbench.core.arrays import Ints, Mask, Ranks, States
-from ccpbench.core.jit import kernel
-from ccpbench.core.reduction import Reduced
-from ccpbench.core.strategy import FREE, GIVEN_UP, KEPT
+from ccpbench.core.contracts.strategy import FREE, GIVEN_UP, KEPT
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Ints, Mask, Ranks, States
+from ccpbench.core.support.jit import kernel
 
 
 class Tables(NamedTuple):

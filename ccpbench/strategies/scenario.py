@@ -5,10 +5,10 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.integrality import most_infeasible
-from ccpbench.core.reduction import Reduced
-from ccpbench.core.strategy import Fixings, Node
+from ccpbench.core.contracts.strategy import Fixings, Node
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Ints
+from ccpbench.core.support.integrality import most_infeasible
 
 
 @dataclass(frozen=True)

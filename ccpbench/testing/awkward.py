@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from copy import deepcopy
 
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
 from ccpbench.testing.draft import Column, Draft, Row
 from ccpbench.testing.oracle import exact_optimum
 from ccpbench.testing.rational import Undecided

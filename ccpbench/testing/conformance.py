@@ -8,11 +8,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ccpbench.core.errors import InputError
-from ccpbench.core.options import checked_options
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import reduce
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.options import checked_options
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.reduction import reduce
+from ccpbench.core.support.errors import InputError
 from ccpbench.registry import Entry, Registry, get_registry, kind_of, unregistered
 from ccpbench.settings import Setting, resolve_setting
 from ccpbench.solving import solve

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.problem import Problem
-from ccpbench.core.strategy import Node
+from ccpbench.core.contracts.strategy import Node
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats, Mask
 
 
 class Unsound(AssertionError):

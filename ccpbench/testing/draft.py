@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
 
 
 @dataclass

@@ -6,11 +6,11 @@ from itertools import product
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.errors import InputError
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import Reduced
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Mask
+from ccpbench.core.support.errors import InputError
 
 _MOST_SCENARIOS = 16
 _SOLVED, _INFEASIBLE = 0, 2

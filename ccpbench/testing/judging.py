@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Result, Status
+from ccpbench.core.contracts.result import Result, Status
+from ccpbench.core.model.problem import Problem
 from ccpbench.testing.oracle import exact
 
 _PROMISED = Fraction(1, 10**6)

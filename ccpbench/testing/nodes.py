@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Mask, States
-from ccpbench.core.reduction import Reduced
-from ccpbench.core.strategy import FREE, GIVEN_UP, KEPT, Fixings, Node, chooses
+from ccpbench.core.contracts.strategy import FREE, GIVEN_UP, KEPT, Fixings, Node, chooses
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Mask, States
 from ccpbench.testing.counterexample import at_node
 from ccpbench.testing.enumeration import tight_solutions
 

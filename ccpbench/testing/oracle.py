@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
 
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
 from ccpbench.testing.rational import Inequality, Tableau, least_with_whole
 
 _MOST_NODES = 1500

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
 
 
 def tiny_problem(seed: int, scenarios: int | None = None, rows: int | None = None) -> Problem:

@@ -8,8 +8,8 @@ from numpy.random import Generator
 from scipy import sparse
 
 from ccpbench.bench.processes.shuffling import shuffled
-from ccpbench.core.arrays import Floats
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats
 
 
 class Varied(NamedTuple):

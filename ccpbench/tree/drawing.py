@@ -5,7 +5,7 @@ from html import escape
 from rich.text import Text
 from rich.tree import Tree
 
-from ccpbench.core.wording import plain
+from ccpbench.core.support.wording import plain
 from ccpbench.tree.growing import TreeNode
 
 LEGEND = "N0 is kept and N1 given up. A star marks what a strategy fixed at that node."

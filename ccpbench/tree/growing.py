@@ -7,14 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Mask, States
-from ccpbench.core.errors import InputError
-from ccpbench.core.integrality import most_infeasible
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import reduce
-from ccpbench.core.result import Status
-from ccpbench.core.standard import standard_form
-from ccpbench.core.strategy import (
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.contracts.strategy import (
     FREE,
     GIVEN_UP,
     KEPT,
@@ -28,6 +22,12 @@ from ccpbench.core.strategy import (
     checked_split,
     chooses,
 )
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.standard import standard_form
+from ccpbench.core.scenarios.reduction import reduce
+from ccpbench.core.support.arrays import Floats, Mask, States
+from ccpbench.core.support.errors import InputError
+from ccpbench.core.support.integrality import most_infeasible
 from ccpbench.solving import solve
 from ccpbench.tree.relaxation import Relaxation, Relaxed, Restriction
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linprog
 
-from ccpbench.core.arrays import Floats, Ints, States
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import Reduced
-from ccpbench.core.strategy import GIVEN_UP, KEPT
+from ccpbench.core.contracts.strategy import GIVEN_UP, KEPT
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Ints, States
 
 _INFEASIBLE = 2
 

@@ -9,7 +9,7 @@ from textual.containers import Container, VerticalScroll
 from textual.screen import ModalScreen
 from textual.widgets import Footer, Input, Static
 
-from ccpbench.core.wording import plain
+from ccpbench.core.support.wording import plain
 from ccpbench.tui.bounds import Bounds
 from ccpbench.tui.model import Board
 from ccpbench.tui.panels import Leaderboard, Overview, RunLog

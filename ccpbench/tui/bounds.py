@@ -8,7 +8,7 @@ from textual.widgets import Static
 from textual_plot import HiResMode, PlotWidget
 
 from ccpbench.bench.results.record import TracePoint
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 from ccpbench.tui.model import Row
 
 _INCUMBENT, _BOUND = "dark_orange", "deep_sky_blue1"

@@ -10,7 +10,7 @@ from statistics import fmean
 from ccpbench.bench.results.folder import Results
 from ccpbench.bench.results.record import Live, Record, Run, Running, TracePoint
 from ccpbench.bench.results.scores import Score, leaderboard
-from ccpbench.core.result import relative_gap
+from ccpbench.core.contracts.result import relative_gap
 
 # With thousands of runs, rereading the folder and rescoring must not take a core from the solvers.
 _MOST_BUSY = 0.015

@@ -10,7 +10,7 @@ from textual.widgets import Static
 from ccpbench.bench.results.scoreboard import scoreboard
 from ccpbench.bench.results.scores import Score
 from ccpbench.bench.results.terms import limits_in_words
-from ccpbench.core.wording import duration, plain
+from ccpbench.core.support.wording import duration, plain
 from ccpbench.tui.model import SOLVED_STATES, Board
 
 _ESCAPE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")

@@ -13,7 +13,7 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from ccpbench.core.wording import duration, number, percent, plain
+from ccpbench.core.support.wording import duration, number, percent, plain
 from ccpbench.tui.model import SOLVED_STATES, Row
 
 

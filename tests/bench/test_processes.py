@@ -10,7 +10,7 @@ import pytest
 import ccpbench
 from ccpbench.bench.runner import coordinating
 from ccpbench.bench.suite.planner import Planner
-from ccpbench.core.errors import InputNote
+from ccpbench.core.support.errors import InputNote
 from tests.conftest import COMMAND
 from tests.suites import SMALL, alive, by_setting, rogue_pids, rogue_suite, started_by, wait_for
 

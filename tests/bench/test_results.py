@@ -8,7 +8,7 @@ from ccpbench.bench.results.folder import Results
 from ccpbench.bench.results.record import FORMAT, Instance, Known
 from ccpbench.bench.results.store import Store
 from ccpbench.bench.results.verdicts import judge
-from ccpbench.core.errors import InputNote
+from ccpbench.core.support.errors import InputNote
 from tests.suites import record, results_folder
 
 NOTHING = {"objective": None, "bound": None, "verified": None}

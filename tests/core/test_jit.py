@@ -3,7 +3,7 @@ import subprocess
 import sys
 
 CODE = """
-from ccpbench.core.jit import kernel
+from ccpbench.core.support.jit import kernel
 @kernel
 def double(x): return 2 * x
 print(double(21), len(double.stats.cache_hits))

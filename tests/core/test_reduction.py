@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ccpbench import Problem, paper_example, reduce
-from ccpbench.core.description import describe
-from ccpbench.core.dominance import Dominance
+from ccpbench.core.scenarios.description import describe
+from ccpbench.core.scenarios.dominance import Dominance
 from ccpbench.testing import tiny_problem
 
 

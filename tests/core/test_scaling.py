@@ -3,7 +3,7 @@ import pytest
 
 import ccpbench
 from ccpbench import Problem
-from ccpbench.core.scaling import equilibrate
+from ccpbench.core.model.scaling import equilibrate
 
 
 def with_block(demand, **sides):

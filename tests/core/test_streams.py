@@ -2,7 +2,7 @@ import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from ccpbench.core.streams import STDERR, STDOUT, diverted
+from ccpbench.core.support.streams import STDERR, STDOUT, diverted
 
 
 def test_diversions_in_several_threads_leave_the_stream_where_it_was(capfd):

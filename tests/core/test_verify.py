@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ccpbench import Problem, paper_example, verify
-from ccpbench.core.verify import is_improving_ray
+from ccpbench.core.model.verify import is_improving_ray
 
 
 def test_a_solution_is_valued_and_its_scenarios_named():

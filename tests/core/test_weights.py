@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ccpbench import InputError, Problem
-from ccpbench.core.weights import exact_epsilon
+from ccpbench.core.model.weights import exact_epsilon
 
 
 def budget_in_scenarios(epsilon, **weighting):

@@ -24,7 +24,7 @@ REFUSALS = {
     "xlsx-cut-short": "damaged",
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.errors.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.support.errors.InputNote")
 
 
 def read(name, **options):

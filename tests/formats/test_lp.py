@@ -12,7 +12,7 @@ from tests.formats.random_models import as_dict
 INF = math.inf
 GUROBI = "\\ LP format - for model browsing.\n"
 
-pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.errors.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.support.errors.InputNote")
 
 
 def lp(objective="x + 2 y", row="x + y >= 1", rest="", sense="Minimize"):

@@ -30,7 +30,7 @@ DEBRIS = [
     "\u2212",
 ]
 
-pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.errors.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.support.errors.InputNote")
 
 
 def highs_with(path):

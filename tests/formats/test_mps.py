@@ -32,7 +32,7 @@ BOUNDS
 ENDATA
 """
 
-pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.errors.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.support.errors.InputNote")
 
 
 def read(text):

@@ -23,7 +23,7 @@ ROWS = list(TABLE)
 FRAME = pd.DataFrame(TABLE)
 CSV = FRAME.to_csv(index=False)
 
-pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.errors.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.support.errors.InputNote")
 
 
 def solved(model, table=TABLE):

@@ -19,7 +19,7 @@ CLEAN = "bread,rolls\n54,68\n48,77\n"
 LONG = "scenario,row,value\na,bread,54\na,rolls,68\nb,rolls,77\nb,bread,48\n"
 DAYS = "day,bread,rolls\nMon,54,68\nTue,48,77\nWed,51,62\n"
 
-pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.errors.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.support.errors.InputNote")
 
 
 def zipped(files):

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from ccpbench import InputError
-from ccpbench.core.errors import InputNote
+from ccpbench.core.support.errors import InputNote
 from ccpbench.formats.files import read_grid
 from ccpbench.formats.grids import grid
 from ccpbench.formats.names import RowNames
@@ -17,7 +17,7 @@ CLEAN = "day,north,süd\nMon,1200.5,-3\nTue,7,0.25\n"
 VALUES = [[1200.5, -3], [7, 0.25]]
 FRAME = pd.read_csv(io.StringIO(CLEAN))
 
-pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.errors.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.support.errors.InputNote")
 
 
 def workbook(**sheets):

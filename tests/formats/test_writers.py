@@ -17,7 +17,7 @@ from ccpbench import InputError, InputNote
 FOLDER = Path(__file__).parents[1] / "data" / "writers"
 TABLE = {"demand[1,2]": [8], "demand[1,3]": [8]}
 
-pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.errors.InputNote")
+pytestmark = pytest.mark.filterwarnings("ignore::ccpbench.core.support.errors.InputNote")
 
 
 def optimum(name, table=TABLE, **options):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ccpbench import Problem
-from ccpbench.core.limits import Limits
+from ccpbench.core.contracts.limits import Limits
 from ccpbench.planning.guarantee.path import DemandPath
 from ccpbench.planning.guarantee.series import Series
 from ccpbench.planning.guarantee.walk import Walk

@@ -5,7 +5,7 @@ import pytest
 
 from ccpbench import Problem
 from ccpbench.checking.model import UsersModel
-from ccpbench.core.scaling import equilibrate
+from ccpbench.core.model.scaling import equilibrate
 from ccpbench.presolve.lattice import on_lattice
 from ccpbench.presolve.relaxing import without_huge_limits
 from ccpbench.presolve.tightening import tightened

@@ -9,7 +9,7 @@ import pytest
 
 import ccpbench
 from ccpbench import InputError, InputNote, Outcome, Status
-from ccpbench.core.limits import as_gap
+from ccpbench.core.contracts.limits import as_gap
 from ccpbench.testing.awkward import awkward_problem
 from ccpbench.testing.judging import contradiction
 from ccpbench.testing.oracle import exact_optimum

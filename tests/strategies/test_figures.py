@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ccpbench import Node, paper_example, reduce
-from ccpbench.core.strategy import Propagation
+from ccpbench.core.contracts.strategy import Propagation
 from ccpbench.strategies.fixing import Approximate, Exact, NoFixing
 from ccpbench.strategies.scenario import Classic, DominanceBranching
 from ccpbench.tree.relaxation import Relaxation, Restriction

@@ -4,9 +4,9 @@ from functools import cache
 from importlib import import_module
 from typing import ClassVar
 
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.errors import InputError
-from ccpbench.core.strategy import Branching, FixingRule, LevelBranching, is_passive
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.strategy import Branching, FixingRule, LevelBranching, is_passive
+from ccpbench.core.support.errors import InputError
 
 
 class Boxcut:
@@ -44,8 +44,8 @@ def _load_kernels() -> None:
     import numpy as np
 
     from ccpbench.backends.boxcut.network import Networks
-    from ccpbench.core.example import paper_example
-    from ccpbench.core.reduction import reduce
+    from ccpbench.core.model.example import paper_example
+    from ccpbench.core.scenarios.reduction import reduce
 
     reduced = reduce(paper_example())
     deepest = reduced.levels.deepest

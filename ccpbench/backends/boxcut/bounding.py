@@ -10,8 +10,8 @@ from ccpbench.backends.boxcut.master import Master, Prices
 from ccpbench.backends.boxcut.network import Network
 from ccpbench.backends.boxcut.node import BoxNode
 from ccpbench.backends.common.lp import Verdict
-from ccpbench.core.arrays import Ints
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Ints
 
 _NOISE = 1e-10
 _NO_OVERRUN = 1e-7

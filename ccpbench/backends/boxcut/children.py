@@ -11,10 +11,10 @@ from ccpbench.backends.boxcut.incumbent import Incumbent
 from ccpbench.backends.boxcut.master import Master, Prices
 from ccpbench.backends.boxcut.node import BoxNode, Move
 from ccpbench.backends.common.lp import Verdict
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.backend import Task
-from ccpbench.core.integrality import INTEGRAL
-from ccpbench.core.strategy import Box, LevelBranching, Split, checked_split
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.contracts.strategy import Box, LevelBranching, Split, checked_split
+from ccpbench.core.support.arrays import Floats, Ints
+from ccpbench.core.support.integrality import INTEGRAL
 
 _DOWN, _UP = 0, 1
 _RELIABLE = 4

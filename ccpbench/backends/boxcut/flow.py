@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpbench.backends.boxcut.graph import Graph
-from ccpbench.core.arrays import Floats, Ints, Ranks
-from ccpbench.core.jit import kernel
+from ccpbench.core.support.arrays import Floats, Ints, Ranks
+from ccpbench.core.support.jit import kernel
 
 _FAR = np.int32(2**30)
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 
 _FEWEST_GAINS = 6
 _RATES = 2.0 ** np.arange(-2, 7, 0.125)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Ints, Ranks
-from ccpbench.core.jit import kernel
+from ccpbench.core.support.arrays import Floats, Ints, Ranks
+from ccpbench.core.support.jit import kernel
 
 _UNSEEN, _SPENT = -1, -2
 

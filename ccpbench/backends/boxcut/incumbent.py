@@ -8,9 +8,9 @@ from ccpbench.backends.boxcut.master import Master, Prices
 from ccpbench.backends.boxcut.network import Network
 from ccpbench.backends.boxcut.node import BoxNode
 from ccpbench.backends.common.recourse import LARGE, Recourse
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.backend import Task
-from ccpbench.core.integrality import any_fractional
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats, Ints
+from ccpbench.core.support.integrality import any_fractional
 
 _COLUMNS_ROUNDED = 3
 _DIVES_PER_MIP = 4

@@ -6,8 +6,8 @@ import highspy
 import numpy as np
 
 from ccpbench.backends.common.lp import Relaxation
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 _USED = 1e-9
 _BUDGET_SIZE = 100.0

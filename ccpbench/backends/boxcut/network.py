@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ccpbench.backends.boxcut import flow, graph, rounding
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.reduction import Reduced
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Ints
 
 # The clock is checked after about this many entries have been swept.
 _WORK_BETWEEN_CHECKS = 5_000_000

@@ -8,7 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from ccpbench.backends.boxcut.master import Prices
-from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.support.arrays import Floats, Ints
 
 
 class Move(NamedTuple):

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ccpbench.backends.boxcut.graph import Graph
-from ccpbench.core.arrays import Floats, Ints, Ranks
-from ccpbench.core.jit import kernel
+from ccpbench.core.support.arrays import Floats, Ints, Ranks
+from ccpbench.core.support.jit import kernel
 
 # How many new scenarios one greedy step may give up.
 _LOOKAHEAD = 30

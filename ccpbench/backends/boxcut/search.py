@@ -14,9 +14,9 @@ from ccpbench.backends.boxcut.master import Master, Prices
 from ccpbench.backends.boxcut.network import Network, Networks
 from ccpbench.backends.boxcut.node import BoxNode, OpenNodes
 from ccpbench.backends.common.lp import OutOfTime
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.support.arrays import Floats, Ints
 
 # A child is taken next if its bound is within this share of the gap from the best bound.
 _PLUNGE = 0.3

@@ -3,8 +3,8 @@
 import highspy
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats, Ints
 
 _VIOLATION = 1e-10
 

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from ccpbench.backends.common.lazy_rows import LazyRows
-from ccpbench.core.arrays import Floats
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats
 
 _HIGHS = highspy.HighsModelStatus
 _TOLERANCE = 1e-9

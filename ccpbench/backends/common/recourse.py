@@ -5,8 +5,8 @@ import numpy as np
 from ccpbench.backends.common.lp import OutOfTime, Relaxation, Verdict
 from ccpbench.backends.common.mip.messages import MipEnding, Order
 from ccpbench.backends.common.mip.run import best_within, fixed_demand
-from ccpbench.core.arrays import Floats
-from ccpbench.core.integrality import INTEGRAL
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.integrality import INTEGRAL
 
 # Beyond either, it is too dear to solve the LP twice for each integer.
 LARGE, _MANY_INTEGERS = 10_000, 40

@@ -6,10 +6,8 @@ from typing import ClassVar
 
 from pydantic import PositiveInt
 
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.dominance import check_size
-from ccpbench.core.errors import InputError
-from ccpbench.core.strategy import (
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.strategy import (
     Branching,
     FixingRule,
     ScenarioBranching,
@@ -17,6 +15,8 @@ from ccpbench.core.strategy import (
     is_passive,
     uses_dominance,
 )
+from ccpbench.core.scenarios.dominance import check_size
+from ccpbench.core.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from ccpbench.backends.common.recourse import Recourse
 from ccpbench.backends.cpsat.integers import WIDE, direct_cuts, integer_ranges
 from ccpbench.backends.cpsat.master import Master, Point, power_of_two
 from ccpbench.backends.cpsat.subproblem import Cut, Subproblem
-from ccpbench.core.arrays import Floats
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.support.arrays import Floats
 
 # All rounding in a cut together stays below this share of the objective.
 _PRECISION = 2e-8

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ccpbench.core.arrays import Floats, Ints, States
-from ccpbench.core.reduction import Reduced
-from ccpbench.core.strategy import GIVEN_UP, KEPT
+from ccpbench.core.contracts.strategy import GIVEN_UP, KEPT
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Ints, States
 
 
 class Choices:

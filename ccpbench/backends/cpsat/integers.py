@@ -6,8 +6,8 @@ import numpy as np
 
 from ccpbench.backends.common.lp import Relaxation, Verdict
 from ccpbench.backends.cpsat.subproblem import Cut
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.backend import Task
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats, Mask
 
 # An integer with a wider range than this is left to the subproblem.
 _WIDEST = 1e6

@@ -9,9 +9,9 @@ from ortools.sat.python import cp_model
 
 from ccpbench.backends.cpsat.discrete import Choices
 from ccpbench.backends.cpsat.subproblem import Cut
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.backend import Task
-from ccpbench.core.strategy import FREE, Node, Propagation, is_passive
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.contracts.strategy import FREE, Node, Propagation, is_passive
+from ccpbench.core.support.arrays import Floats, Ints
 
 # No sum in the model may pass this, which is far inside 64 bits and exact as a float.
 _LARGEST_SUM = 2.0**50

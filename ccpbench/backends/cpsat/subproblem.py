@@ -8,9 +8,9 @@ from scipy import sparse
 
 from ccpbench.backends.common.lp import Verdict
 from ccpbench.backends.common.recourse import Recourse
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.backend import Task
-from ccpbench.core.integrality import any_fractional
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.support.arrays import Floats, Mask
+from ccpbench.core.support.integrality import any_fractional
 
 
 class Cut(NamedTuple):

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import ClassVar, Literal
 
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.errors import InputError
-from ccpbench.core.strategy import Branching, FixingRule, ScenarioBranching
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.strategy import Branching, FixingRule, ScenarioBranching
+from ccpbench.core.support.errors import InputError
 
 
 @dataclass(frozen=True)

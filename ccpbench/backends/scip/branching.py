@@ -7,9 +7,15 @@ from pyscipopt import SCIP_RESULT, Branchrule, Variable
 
 from ccpbench.backends.scip.formulation import PRICED_ROW
 from ccpbench.backends.scip.session import Session, guarded, local_bounds, lp_values
-from ccpbench.core.arrays import Floats
-from ccpbench.core.integrality import any_fractional
-from ccpbench.core.strategy import Box, LevelBranching, checked_choice, checked_split, chooses
+from ccpbench.core.contracts.strategy import (
+    Box,
+    LevelBranching,
+    checked_choice,
+    checked_split,
+    chooses,
+)
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.integrality import any_fractional
 
 
 class StrategyBranching(Branchrule):

@@ -9,9 +9,9 @@ from pyscipopt import Model, Variable
 from pyscipopt.scip import Expr, ExprCons, Term
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.backend import Task
-from ccpbench.core.reduction import Reduced
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Ints
 
 # SCIP's relative tolerance of 1e-6 cannot overrun a budget smaller than this by a whole unit.
 _LARGEST_EXACT_BUDGET = 100_000

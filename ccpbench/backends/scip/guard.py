@@ -6,8 +6,8 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr, quicksum
 
 from ccpbench.backends.scip.session import Session, guarded
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.strategy import FREE
+from ccpbench.core.contracts.strategy import FREE
+from ccpbench.core.support.arrays import Floats, Mask
 
 
 class Guard(Conshdlr):

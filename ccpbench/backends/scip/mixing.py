@@ -4,7 +4,7 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Sepa
 
 from ccpbench.backends.scip.session import Session, guarded, lp_values
-from ccpbench.core.arrays import Floats, Ints
+from ccpbench.core.support.arrays import Floats, Ints
 
 _VIOLATION = 1e-6
 

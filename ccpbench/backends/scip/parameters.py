@@ -5,8 +5,8 @@ from typing import Any
 
 from pyscipopt import Model
 
-from ccpbench.core.errors import suggest
-from ccpbench.core.options import OptionError
+from ccpbench.core.contracts.options import OptionError
+from ccpbench.core.support.errors import suggest
 
 # docs/scip.md gives the reason for each.
 BASE: dict[str, Any] = {

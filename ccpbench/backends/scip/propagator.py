@@ -6,8 +6,8 @@ from typing import Any
 from pyscipopt import SCIP_RESULT, Conshdlr
 
 from ccpbench.backends.scip.session import Session, guarded
-from ccpbench.core.arrays import States
-from ccpbench.core.strategy import GIVEN_UP
+from ccpbench.core.contracts.strategy import GIVEN_UP
+from ccpbench.core.support.arrays import States
 
 _FEASIBLE = {"result": SCIP_RESULT.FEASIBLE}
 

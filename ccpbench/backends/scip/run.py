@@ -18,15 +18,15 @@ from ccpbench.backends.scip.monitor import Monitor, real
 from ccpbench.backends.scip.parameters import BASE
 from ccpbench.backends.scip.propagator import Propagator
 from ccpbench.backends.scip.session import Session
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.backend import Outcome, Task
-from ccpbench.core.description import dominance_figures
-from ccpbench.core.dominance import Dominance, check_size
-from ccpbench.core.reduction import Reduced, distinct_rows, reduce
-from ccpbench.core.result import Status
-from ccpbench.core.strategy import Propagation, ScenarioBranching, chooses, uses_dominance
-from ccpbench.core.tolerance import TOLERANCE, Allowance
-from ccpbench.core.verify import verify_with
+from ccpbench.core.contracts.backend import Outcome, Task
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.contracts.strategy import Propagation, ScenarioBranching, chooses, uses_dominance
+from ccpbench.core.model.tolerance import TOLERANCE, Allowance
+from ccpbench.core.model.verify import verify_with
+from ccpbench.core.scenarios.description import dominance_figures
+from ccpbench.core.scenarios.dominance import Dominance, check_size
+from ccpbench.core.scenarios.reduction import Reduced, distinct_rows, reduce
+from ccpbench.core.support.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from ccpbench.backends.scip.backend import Scip

@@ -8,9 +8,9 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Model, Variable
 
 from ccpbench.backends.scip.formulation import Formulation
-from ccpbench.core.arrays import Floats, States
-from ccpbench.core.backend import Task
-from ccpbench.core.strategy import Node, Propagation
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.contracts.strategy import Node, Propagation
+from ccpbench.core.support.arrays import Floats, States
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -6,7 +6,7 @@ import threading
 from typing import Any
 
 from ccpbench.bench.processes.messages import Emit, Returned, Searching
-from ccpbench.core.backend import Outcome, Task
+from ccpbench.core.contracts.backend import Outcome, Task
 
 
 def announce_searches(backend: Any, emit: Emit) -> None:

@@ -19,8 +19,8 @@ from ccpbench.bench.processes.messages import (
 )
 from ccpbench.bench.processes.supervision import supervise
 from ccpbench.bench.suite.job import Job
-from ccpbench.core.errors import InputError, note
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.support.errors import InputError, note
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2

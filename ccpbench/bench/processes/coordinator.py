@@ -22,10 +22,10 @@ from ccpbench.bench.results.folder import Results
 from ccpbench.bench.results.rechecking import foreign_witnesses, recheck
 from ccpbench.bench.results.record import RETRIED, Live, Record, Run, Running, thinned
 from ccpbench.bench.suite.planner import Planner
-from ccpbench.core.errors import InputError, note
-from ccpbench.core.events import RunEvent
-from ccpbench.core.result import Progress, Status
-from ccpbench.core.wording import COMPILING, readable
+from ccpbench.core.contracts.events import RunEvent
+from ccpbench.core.contracts.result import Progress, Status
+from ccpbench.core.support.errors import InputError, note
+from ccpbench.core.support.wording import COMPILING, readable
 
 _LIVE_SECONDS = 0.5
 _STOP_SECONDS = 10

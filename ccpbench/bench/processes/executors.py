@@ -11,8 +11,8 @@ from ccpbench.bench.processes.messages import (
 )
 from ccpbench.bench.processes.supervision import supervise
 from ccpbench.bench.suite.job import Job
-from ccpbench.core.errors import InputError
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.support.errors import InputError
 
 
 class Executor(Protocol):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ccpbench.core.result import Progress, Status
+from ccpbench.core.contracts.result import Progress, Status
 
 _LENGTH = struct.Struct("!Q")
 

@@ -6,8 +6,8 @@ from typing import Any
 import pluggy
 
 from ccpbench import hookspecs
-from ccpbench.core.errors import note
-from ccpbench.core.events import RunEvent
+from ccpbench.core.contracts.events import RunEvent
+from ccpbench.core.support.errors import note
 
 
 class EventHook:

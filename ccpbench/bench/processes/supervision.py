@@ -18,7 +18,7 @@ from ccpbench.bench.processes.messages import Decoder, Emit, Ended, Launched, Me
 from ccpbench.bench.processes.supervisor import JOB_FILE
 from ccpbench.bench.processes.watching import how_it_ended
 from ccpbench.bench.suite.job import Job
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
 
 _POLL_SECONDS = 0.05
 _RUNS_THREADS = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")

@@ -14,7 +14,7 @@ from ccpbench.bench.processes.descendants import Descendants
 from ccpbench.bench.processes.memory import MemoryMeter
 from ccpbench.bench.processes.messages import Decoder, Emit, Ended, Printed, Returned, Searching
 from ccpbench.bench.processes.pauses import PauseMeter
-from ccpbench.core.result import Progress, Status
+from ccpbench.core.contracts.result import Progress, Status
 
 # A shutdown or a batch system sends these to every process, which is no fault of the solver's.
 STOP_SIGNALS = [

@@ -21,10 +21,10 @@ from ccpbench.bench.processes.messages import (
 from ccpbench.bench.processes.shuffling import shuffled
 from ccpbench.bench.suite.job import Job
 from ccpbench.bench.suite.versions import versions
-from ccpbench.core.errors import InputError
-from ccpbench.core.result import Progress, Result, Status
-from ccpbench.core.verify import verify
-from ccpbench.core.wording import progress_line, readable
+from ccpbench.core.contracts.result import Progress, Result, Status, progress_line
+from ccpbench.core.model.verify import verify
+from ccpbench.core.support.errors import InputError
+from ccpbench.core.support.wording import readable
 from ccpbench.registry import get_registry
 from ccpbench.settings import Setting, resolve_setting
 from ccpbench.solving import solve

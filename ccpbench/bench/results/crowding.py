@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ccpbench.bench.results.record import Record
-from ccpbench.core.wording import counted
+from ccpbench.core.support.wording import counted
 
 
 def crowding(jobs: int, threads: int, cores: float) -> list[str]:

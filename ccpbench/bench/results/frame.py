@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from ccpbench.bench.results.folder import Results
 from ccpbench.bench.results.record import Record
-from ccpbench.core.errors import note
-from ccpbench.core.wording import counted
+from ccpbench.core.support.errors import note
+from ccpbench.core.support.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from ccpbench.bench.results.components import components
 from ccpbench.bench.results.folder import Results
-from ccpbench.core.wording import counted
+from ccpbench.core.support.wording import counted
 
 
 def mixed_versions(results: Results) -> list[str]:

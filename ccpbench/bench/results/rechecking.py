@@ -6,8 +6,8 @@ answer after an upgrade would be called wrong.
 
 from ccpbench.bench.results.folder import Results
 from ccpbench.bench.results.record import Record
-from ccpbench.core.problem import Problem
-from ccpbench.core.verify import verify
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.verify import verify
 
 
 def foreign_witnesses(results: Results, record: Record) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
 
 # Format 2 added `Record.check_seconds`, `Record.repairs`, `Plan.versions`, and `allowed_gap` and
 # `threads` in both. Their defaults are the whole migration, so format 1 is read as it stands.

@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ccpbench.bench.results.scores import Score
-from ccpbench.core.wording import counted, number, percent, plain
+from ccpbench.core.support.wording import counted, number, percent, plain
 
 
 def scoreboard(scores: list[Score]) -> Group:

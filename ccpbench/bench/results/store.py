@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from ccpbench.bench.results.record import FORMAT, Live, Plan, Record, Stored
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.errors import InputError, note
 
 S = TypeVar("S", bound=Stored)
 Stamp = tuple[int, int, int]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ccpbench.bench.results.record import Known, Record, Verdict
-from ccpbench.core.result import Status
-from ccpbench.core.verify import TOLERANCE
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.verify import TOLERANCE
 
 _ABSOLUTE = 1e-7
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ccpbench.core.errors import InputError, suggest
+from ccpbench.core.support.errors import InputError, suggest
 
 
 def bundled_suites() -> dict[str, Path]:

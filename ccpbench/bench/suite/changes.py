@@ -10,7 +10,7 @@ from ccpbench.bench.results.record import RETRIED, Plan, Record, Run
 from ccpbench.bench.results.store import Store
 from ccpbench.bench.suite.planner import Planner
 from ccpbench.bench.suite.versions import differences
-from ccpbench.core.wording import counted, duration
+from ccpbench.core.support.wording import counted, duration
 
 _MOST_CAUSES = 8
 

@@ -11,10 +11,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from ruamel.yaml import YAMLError
 
 from ccpbench.bench.suite.texts import load_with_lines, load_yaml
-from ccpbench.core.errors import InputError, suggest
-from ccpbench.core.limits import as_gap
-from ccpbench.core.options import OptionError
-from ccpbench.core.text import read_text
+from ccpbench.core.contracts.limits import as_gap
+from ccpbench.core.contracts.options import OptionError
+from ccpbench.core.support.errors import InputError, suggest
+from ccpbench.core.support.text import read_text
 
 Place = tuple[str | int, ...]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
 from ccpbench.plugin_files.parcel import Parcel
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ccpbench.bench.results.record import Known
-from ccpbench.core.errors import InputError
-from ccpbench.core.options import OptionError
-from ccpbench.core.weights import exact_epsilon
+from ccpbench.core.contracts.options import OptionError
+from ccpbench.core.model.weights import exact_epsilon
+from ccpbench.core.support.errors import InputError
 
 _ANSWERS = ("infeasible", "unbounded")
 _NAME_COLUMNS = ("instance", "case")

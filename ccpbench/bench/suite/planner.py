@@ -20,10 +20,10 @@ from ccpbench.bench.suite.job import Job
 from ccpbench.bench.suite.optima import known_from, read_optima
 from ccpbench.bench.suite.sources import InstanceSource, instance_sources
 from ccpbench.bench.suite.versions import versions
-from ccpbench.core.errors import InputError, suggest
-from ccpbench.core.options import OptionError
-from ccpbench.core.problem import Problem
-from ccpbench.core.wording import readable
+from ccpbench.core.contracts.options import OptionError
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.errors import InputError, suggest
+from ccpbench.core.support.wording import readable
 from ccpbench.plugin_files.parcel import Parcel
 from ccpbench.registry import get_registry
 from ccpbench.settings import Setting, resolve_setting

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ccpbench.bench.suite.file import SuiteFile, as_list
-from ccpbench.core.errors import InputError, suggest
-from ccpbench.core.options import OptionError
-from ccpbench.core.problem import Problem
-from ccpbench.core.weights import exact_epsilon
+from ccpbench.core.contracts.options import OptionError
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.weights import exact_epsilon
+from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.formats.options import ReadOptions, renamings
 from ccpbench.instances import generate, read_instance
 from ccpbench.registry import Registry

@@ -10,7 +10,7 @@ from tokenize import TokenError
 import numpy as np
 import pyarrow as pa
 
-from ccpbench.core.errors import InputError, note, suggest
+from ccpbench.core.support.errors import InputError, note, suggest
 from ccpbench.formats.grids import grid
 from ccpbench.formats.grids.frames import from_array, from_frame
 from ccpbench.formats.grids.grid import Grid

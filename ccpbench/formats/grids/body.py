@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.formats.grids.grid import TEXT, Grid, check_size
 from ccpbench.formats.grids.header import HEADER_WITHIN, REMARK, Row, filled, find_header
 from ccpbench.formats.names import RowNames

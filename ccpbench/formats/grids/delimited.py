@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.grids.body import from_rows, with_headings
 from ccpbench.formats.grids.grid import Grid, check_size
 from ccpbench.formats.grids.header import (

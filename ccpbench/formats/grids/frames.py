@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.grids.grid import TEXT, Grid, check_size, holds_numbers, stored
 from ccpbench.formats.libraries import library_of, type_name
 from ccpbench.formats.spelling import tidy

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ccpbench.core.arrays import Ints
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.arrays import Ints
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.spelling import STORED
 
 MOST_SCENARIOS = 5_000_000

@@ -12,7 +12,7 @@ from typing import Any
 
 import openpyxl
 
-from ccpbench.core.errors import InputError, note, suggest
+from ccpbench.core.support.errors import InputError, note, suggest
 from ccpbench.formats.grids.body import from_rows, with_headings
 from ccpbench.formats.grids.grid import UNSAVED, Grid, stored
 from ccpbench.formats.grids.header import HEADER_WITHIN, Row, find_header

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.formats.grids.grid import Grid
 
 OTHER = {".": ",", ",": "."}

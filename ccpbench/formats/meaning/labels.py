@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ccpbench.core.errors import note, suggest
+from ccpbench.core.support.errors import note, suggest
 from ccpbench.formats.grids.grid import Grid
 from ccpbench.formats.meaning.numerals import looks_numeric
 from ccpbench.formats.meaning.roles import is_label

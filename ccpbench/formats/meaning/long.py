@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ccpbench.core.arrays import Ints
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.arrays import Ints
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.formats.grids.grid import Grid
 from ccpbench.formats.meaning.numerals import looks_numeric
 from ccpbench.formats.meaning.roles import is_label, is_share

@@ -2,7 +2,7 @@
 
 import re
 
-from ccpbench.core.errors import InputError, note, suggest
+from ccpbench.core.support.errors import InputError, note, suggest
 from ccpbench.formats.grids.grid import Grid
 from ccpbench.formats.grids.header import is_numeral
 from ccpbench.formats.meaning.numerals import looks_numeric

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.grids.grid import UNSAVED, Grid, holds_numbers
 from ccpbench.formats.meaning.decimal_mark import OTHER, decimal_mark, number_pattern
 from ccpbench.formats.spelling import STORED

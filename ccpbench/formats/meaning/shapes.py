@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ccpbench.core.errors import InputError, note, suggest
+from ccpbench.core.support.errors import InputError, note, suggest
 from ccpbench.formats.grids.frames import as_cells
 from ccpbench.formats.grids.grid import TEXT, Grid, holds_numbers
 from ccpbench.formats.grids.header import is_numeral

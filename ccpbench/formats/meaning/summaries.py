@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.arrays import Floats, Mask
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.formats.grids.grid import Grid, holds_numbers
 from ccpbench.formats.spelling import loose
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ccpbench.core.errors import InputError, note, suggest
+from ccpbench.core.support.errors import InputError, note, suggest
 from ccpbench.formats.models.linear import INFINITE, Draft
 
 

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from ccpbench.core.errors import InputError
-from ccpbench.core.text import read_text
+from ccpbench.core.support.errors import InputError
+from ccpbench.core.support.text import read_text
 from ccpbench.formats.models.linear import LinearModel
 from ccpbench.formats.models.lp.reader import read_lp
 from ccpbench.formats.models.mps.reader import read_mps

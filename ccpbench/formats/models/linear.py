@@ -8,7 +8,7 @@ from enum import Enum, auto
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Mask
+from ccpbench.core.support.arrays import Floats, Mask
 
 INFINITE = 1e20
 ONLY_LINEAR = "Only linear models are supported, so restate it."

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.formats.models.linear import LinearModel, LostSense
 
 

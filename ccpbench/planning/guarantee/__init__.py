@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
-from ccpbench.core.errors import InputError, note
-from ccpbench.core.limits import Limits
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Progress
+from ccpbench.core.contracts.limits import Limits
+from ccpbench.core.contracts.result import Progress
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.planning.guarantee.counts import as_confidence
 from ccpbench.planning.guarantee.doubts import doubts_about
 from ccpbench.planning.guarantee.outcome import Guarantee, GuaranteeStatus

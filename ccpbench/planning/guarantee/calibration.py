@@ -8,7 +8,7 @@ bound of Wilks (1941), as used by Hong, Huang and Lam (2021). Ties only make it 
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 from ccpbench.planning.guarantee.walk import Walk
 
 

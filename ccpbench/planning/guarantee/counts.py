@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from scipy.stats import binom, binomtest
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 
 _MOST_DRAWS = 10**15
 

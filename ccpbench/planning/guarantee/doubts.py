@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.stats import norm, rankdata
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.errors import InputError
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import distinct_rows
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.reduction import distinct_rows
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import InputError
 from ccpbench.planning.guarantee.split import HoldOut
 
 # Below this many, neither an order nor a correlation tells much.

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import quantile_bounds
-from ccpbench.core.tolerance import CLEAN, RowSums
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.model.tolerance import CLEAN, RowSums
+from ccpbench.core.support.arrays import Floats
 from ccpbench.planning.guarantee.path import DemandPath, rounded_down, rounded_up
 from ccpbench.planning.guarantee.series import Series
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from ccpbench.core.limits import Limits
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Progress, Result, Status
+from ccpbench.core.contracts.limits import Limits
+from ccpbench.core.contracts.result import Progress, Result, Status
+from ccpbench.core.model.problem import Problem
 from ccpbench.settings import Setting
 from ccpbench.solving import solve
 

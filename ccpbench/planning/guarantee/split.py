@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from ccpbench.core.arrays import Ints
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.arrays import Ints
+from ccpbench.core.support.errors import InputError
 from ccpbench.planning.guarantee.counts import (
     allowed_misses,
     epsilon_for,

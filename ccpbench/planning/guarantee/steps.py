@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.errors import note
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Status
-from ccpbench.core.verify import objective_tolerance, uncovered
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.verify import objective_tolerance, uncovered
+from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import note
 from ccpbench.planning.guarantee.calibration import calibrated_demands, misses_at_end
 from ccpbench.planning.guarantee.counts import likely_misses, proven_reliability
 from ccpbench.planning.guarantee.fitting import as_array, fit

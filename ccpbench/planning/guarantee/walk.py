@@ -13,10 +13,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Mask
-from ccpbench.core.errors import PrecisionError
-from ccpbench.core.problem import Problem
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats, Mask
+from ccpbench.core.support.errors import PrecisionError
 from ccpbench.planning.guarantee.fitting import as_array, reached, supplied
 from ccpbench.planning.guarantee.path import DemandPath, rounded_down
 from ccpbench.planning.guarantee.series import Series

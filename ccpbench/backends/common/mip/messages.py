@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from ccpbench.core.arrays import Floats, Mask
+from ccpbench.core.support.arrays import Floats, Mask
 
 
 class Mip(NamedTuple):

@@ -22,9 +22,9 @@ from scipy import sparse
 from ccpbench.backends.common.lp import OutOfTime
 from ccpbench.backends.common.mip import session
 from ccpbench.backends.common.mip.messages import Mip, MipEnding, News, Order, Reply
-from ccpbench.core.arrays import Floats
-from ccpbench.core.backend import Task
-from ccpbench.core.problem import Problem
+from ccpbench.core.contracts.backend import Task
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Floats
 
 _LARGEST_IN_A_THREAD = 20_000
 _POLL_SECONDS = 0.05

@@ -14,7 +14,7 @@ import highspy
 import numpy as np
 
 from ccpbench.backends.common.mip.messages import MipEnding, News, Order, Reply
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 
 _HIGHS = highspy.HighsModelStatus
 _ENDINGS = {_HIGHS.kOptimal: MipEnding.OPTIMAL, _HIGHS.kInfeasible: MipEnding.INFEASIBLE}

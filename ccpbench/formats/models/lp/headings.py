@@ -4,7 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from ccpbench.core.errors import note
+from ccpbench.core.support.errors import note
 from ccpbench.formats.models.lp.tokens import COMPARISONS, END_OF_FILE, SIGNS, Tokens
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ccpbench.core.errors import note, suggest
+from ccpbench.core.support.errors import note, suggest
 from ccpbench.formats.models.bounds import BoundLines
 from ccpbench.formats.models.linear import ONLY_LINEAR, Draft, LinearModel, LostSense
 from ccpbench.formats.models.lp import dialects, plain

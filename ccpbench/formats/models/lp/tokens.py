@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from typing import NoReturn
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 
 Token = str | float
 

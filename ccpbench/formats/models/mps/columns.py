@@ -2,7 +2,7 @@
 
 import math
 
-from ccpbench.core.errors import note
+from ccpbench.core.support.errors import note
 from ccpbench.formats.models.bounds import BoundLines
 from ccpbench.formats.models.linear import INFINITE, ONLY_LINEAR, Draft
 from ccpbench.formats.models.mps.cards import Deck

@@ -2,7 +2,7 @@
 
 import re
 
-from ccpbench.core.errors import note
+from ccpbench.core.support.errors import note
 from ccpbench.formats.models.linear import Draft, LostSense
 
 _GLPK = re.compile(r"^\* Class: (?s:.*)^\* Format: +(Free|Fixed) MPS$", re.MULTILINE)

@@ -2,7 +2,7 @@
 
 import re
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.models.linear import Draft, LinearModel
 from ccpbench.formats.models.mps.cards import Deck, fixed_deck, free_deck
 from ccpbench.formats.models.mps.columns import read_bounds, read_columns

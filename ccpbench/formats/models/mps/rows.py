@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from ccpbench.core.errors import note, suggest
+from ccpbench.core.support.errors import note, suggest
 from ccpbench.formats.models.linear import INFINITE, Draft
 from ccpbench.formats.models.mps.cards import ROW_SECTIONS, Deck
 

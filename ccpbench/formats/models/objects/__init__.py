@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.libraries import library_of, type_name
 from ccpbench.formats.models.linear import LinearModel
 

@@ -7,7 +7,7 @@ import linopy
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.models.linear import ONLY_LINEAR, LinearModel, with_infinities
 
 MODEL_TYPES = (linopy.Model,)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pulp
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.models.linear import ONLY_LINEAR, Draft, LinearModel
 
 MODEL_TYPES = (pulp.LpProblem,)

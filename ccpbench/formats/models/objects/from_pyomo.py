@@ -8,7 +8,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from pyomo.repn import generate_standard_repn
 
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.errors import InputError
 from ccpbench.formats.models.linear import ONLY_LINEAR, Draft, LinearModel
 
 MODEL_TYPES = (BlockData,)

@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.dominance import Dominance
-from ccpbench.core.levels import Levels
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.scenarios.dominance import Dominance
+from ccpbench.core.scenarios.levels import Levels
+from ccpbench.core.support.arrays import Floats, Ints
 
 COVERED = -1
 
@@ -64,18 +65,6 @@ def reduce(problem: Problem, merge: Literal["lifted", "raw"] = "lifted") -> Redu
     group = np.full(len(demands), COVERED, dtype=np.int64)
     group[undecided] = merged_into
     return Reduced(floor, lifted[first], weights, problem.budget, group)
-
-
-def quantile_bounds(demands: Floats, weights: Ints, budget: int) -> Floats:
-    """For each row, the value at which giving up the largest first overruns the budget."""
-    bounds = np.empty(demands.shape[1])
-    # No more scenarios than this fit into the budget, so only the top of each row is sorted.
-    affordable = int(np.searchsorted(np.cumsum(np.sort(weights)), budget, side="right"))
-    for row, column in enumerate(demands.T):
-        top = np.argpartition(-column, affordable)[: affordable + 1]
-        top = top[np.argsort(-column[top])]
-        bounds[row] = column[top[np.searchsorted(np.cumsum(weights[top]), budget, side="right")]]
-    return bounds
 
 
 def distinct_rows(table: Floats) -> tuple[Ints, Ints]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ccpbench.core.result import Progress
+from ccpbench.core.contracts.result import Progress
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,6 @@ import re
 
 from rich.text import Text
 
-from ccpbench.core.result import Progress
-
 COMPILING = "Compiling kernels, which takes some seconds."
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -52,12 +50,3 @@ def duration(seconds: float | None) -> str:
         if hour
         else f"{minute}m{second:02}s"
     )
-
-
-def progress_line(progress: Progress) -> str:
-    """A moment of a solve."""
-    return (
-        f"{duration(progress.seconds)}  best {number(progress.objective)}  "
-        f"bound {number(progress.bound)}  gap {percent(progress.gap)}  {progress.nodes:,} nodes"
-        f"  {progress.stage}"
-    ).rstrip()

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import ClassVar, Protocol, runtime_checkable
 
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
 
 
 @runtime_checkable

@@ -11,7 +11,7 @@ import numba
 from numba.core import event
 from numba.core.caching import IndexDataCacheFile
 
-from ccpbench.core.wording import COMPILING
+from ccpbench.core.support.wording import COMPILING
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.problem import Problem
-from ccpbench.core.tolerance import CLEAN, TOLERANCE, VERIFIED, Allowance, RowSums
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.tolerance import CLEAN, TOLERANCE, VERIFIED, Allowance, RowSums
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 # A ray is followed without end, so any miss beyond rounding would grow without end too.
 _RAY_ROUNDING = 1e-12

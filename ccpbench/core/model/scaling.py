@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, cg
 
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import quantile_bounds
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 # All sizes here are logarithms to base 2. Solvers suit coefficients near 0, and values near this.
 _VALUE = 7

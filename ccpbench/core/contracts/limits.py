@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from numbers import Integral
 
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.errors import InputError, note
 
 _LARGEST_SEED = 2**31 - 1
 # A bare number above this was more likely meant as a percentage.

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
+from ccpbench.core.support.wording import duration, number, percent
+
 if TYPE_CHECKING:
-    from ccpbench.core.verify import Verification
+    from ccpbench.core.model.verify import Verification
 
 
 class Status(StrEnum):
@@ -66,6 +68,15 @@ class Progress:
     def gap(self) -> float | None:
         """The relative gap, as a fraction."""
         return relative_gap(self.objective, self.bound)
+
+
+def progress_line(progress: Progress) -> str:
+    """A moment of a solve."""
+    return (
+        f"{duration(progress.seconds)}  best {number(progress.objective)}  "
+        f"bound {number(progress.bound)}  gap {percent(progress.gap)}  {progress.nodes:,} nodes"
+        f"  {progress.stage}"
+    ).rstrip()
 
 
 @dataclass(frozen=True)

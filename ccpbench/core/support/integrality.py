@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats
+from ccpbench.core.support.arrays import Floats
 
 INTEGRAL = 1e-6
 

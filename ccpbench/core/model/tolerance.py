@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Ints, Mask
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 TOLERANCE = 1e-6
 _ZERO = 1e-12

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar, Protocol, TypeVar, runtime_checkable
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import Reduced, reduce
-from ccpbench.core.result import Progress, Status, relative_gap
-from ccpbench.core.strategy import Branching, FixingRule
+from ccpbench.core.contracts.result import Progress, Status, relative_gap
+from ccpbench.core.contracts.strategy import Branching, FixingRule
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.reduction import Reduced, reduce
+from ccpbench.core.support.arrays import Floats
 
 T = TypeVar("T")
 

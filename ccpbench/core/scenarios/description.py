@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ccpbench.core.dominance import Dominance
-from ccpbench.core.problem import Problem
-from ccpbench.core.reduction import distinct_rows, reduce
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.dominance import Dominance
+from ccpbench.core.scenarios.reduction import distinct_rows, reduce
 
 # Counting pairs is quadratic, so it is left out above this many distinct scenarios.
 MOST_TO_COMPARE = 5_000

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
-from ccpbench.core.errors import InputError, suggest
+from ccpbench.core.support.errors import InputError, suggest
 
 
 class OptionError(InputError):

@@ -13,8 +13,8 @@ from typing import Any, ClassVar, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Ints, Mask, States
-from ccpbench.core.reduction import Reduced
+from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.support.arrays import Floats, Ints, Mask, States
 
 FREE, KEPT, GIVEN_UP = -1, 0, 1
 

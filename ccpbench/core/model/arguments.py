@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.errors import InputError
-from ccpbench.core.weights import exact_weights
+from ccpbench.core.model.weights import exact_weights
+from ccpbench.core.support.arrays import Floats, Ints
+from ccpbench.core.support.errors import InputError
 
 # Solvers and model files write infinity as any number from here up.
 _INFINITE = 1e20

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from ccpbench.core.result import Progress
+from ccpbench.core.contracts.result import Progress
 
 _LISTENER_SECONDS = 0.2
 # A moved bound is recorded once the solve has grown this much older, so traces stay short.

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.problem import Problem
-from ccpbench.core.scaling import Scaling, equilibrate
+from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.scaling import Scaling, equilibrate
+from ccpbench.core.support.arrays import Floats
 
 _NOISE = 1e-11
 

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Ints, Mask, Ranks
+from ccpbench.core.support.arrays import Floats, Ints, Mask, Ranks
 
 
 class Levels:

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from ccpbench.core.arrays import Floats
-from ccpbench.core.result import Status
+from ccpbench.core.contracts.result import Status
+from ccpbench.core.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

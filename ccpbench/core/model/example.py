@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccpbench.core.problem import Problem
+from ccpbench.core.model.problem import Problem
 
 
 def paper_example() -> Problem:

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.arrays import Floats, Ints, Mask
+from ccpbench.core.support.errors import InputError
 
 Bits = NDArray[np.uint8]
 

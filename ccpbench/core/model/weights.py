@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ccpbench.core.arrays import Floats, Ints
-from ccpbench.core.errors import InputError
+from ccpbench.core.support.arrays import Floats, Ints
+from ccpbench.core.support.errors import InputError
 
 # Totals stay below 2**53, so every sum of weights is also exact as a float.
 _DIGITS = 15

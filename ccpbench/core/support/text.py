@@ -6,7 +6,7 @@ import io
 import zlib
 from pathlib import Path
 
-from ccpbench.core.errors import InputError, note
+from ccpbench.core.support.errors import InputError, note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ccpbench.core import validation as valid
-from ccpbench.core.arrays import Floats, Ints, Mask
-from ccpbench.core.errors import InputError
-from ccpbench.core.weights import exact_epsilon
+from ccpbench.core.model import arguments as valid
+from ccpbench.core.model.weights import exact_epsilon
+from ccpbench.core.support.arrays import Floats, Ints, Mask
+from ccpbench.core.support.errors import InputError
 
 Matrix: TypeAlias = ArrayLike | sparse.sparray | sparse.spmatrix
 

@@ -1,0 +1,1 @@
+"""The problem, its scaling, and the check of a solution."""

@@ -1,0 +1,1 @@
+"""What one chance constraint reduces to: lifted scenarios, their levels and their order."""
