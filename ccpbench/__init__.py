@@ -23,9 +23,10 @@ if TYPE_CHECKING:
         ScenarioBranching,
         Split,
     )
+    from ccpbench.core.model.chance import ChanceConstraint
     from ccpbench.core.model.example import paper_example
     from ccpbench.core.model.problem import Problem
-    from ccpbench.core.model.verify import Verification, verify
+    from ccpbench.core.model.verify import Reliability, Verification, verify
     from ccpbench.core.scenarios.reduction import Reduced, reduce
     from ccpbench.core.support.errors import InputError, InputNote
     from ccpbench.formats.pairing import read_problem
@@ -42,6 +43,7 @@ __all__ = [
     "PRUNE",
     "Backend",
     "Box",
+    "ChanceConstraint",
     "Family",
     "FixingRule",
     "Fixings",
@@ -55,6 +57,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Reduced",
+    "Reliability",
     "Result",
     "RunEvent",
     "ScenarioBranching",
@@ -91,7 +94,8 @@ _HOMES = {
     "core.contracts.strategy": (
         "PRUNE Box FixingRule Fixings LevelBranching Node ScenarioBranching Split"
     ),
-    "core.model.verify": "Verification verify",
+    "core.model.verify": "Reliability Verification verify",
+    "core.model.chance": "ChanceConstraint",
     "bench.results.frame": "load_results",
     "bench.runner": "run_suite",
     "formats.pairing": "read_problem",

@@ -1,13 +1,16 @@
 """A setting is a backend with its strategies and options, checked before anything runs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
 from ccpbench.core.contracts.backend import Backend
+from ccpbench.core.contracts.kinds import ProblemKind, kinds_of
 from ccpbench.core.contracts.options import OptionError, checked_options, declared_options
 from ccpbench.core.contracts.strategy import Branching, FixingRule
+from ccpbench.core.model.problem import Problem
 from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.registry import Entry, Registry, get_registry, unregistered
 
@@ -63,6 +66,27 @@ class Setting:
                     f"backend that can: {', '.join(able)}.",
                     limit,
                 )
+
+    def takes(self, kind: ProblemKind) -> bool:
+        """Strategies see one chance constraint at a time, so only the backend has a say."""
+        return kind in getattr(self.parts["backend"].entry.value, "takes", ())
+
+    def check_problem(self, problem: Problem, registry: Registry | None = None) -> None:
+        """Refuse a kind of problem that it has not declared, and name the presets that have."""
+        for kind in sorted(kinds_of(problem)):
+            if not self.takes(kind):
+                able = ", ".join(_presets_taking(kind, registry or get_registry()))
+                raise InputError(
+                    f"The setting '{self.name}' cannot solve {problem.name}, which has "
+                    f"{kind.words}. These settings can: {able}."
+                )
+
+
+def _presets_taking(kind: ProblemKind, registry: Registry) -> Iterator[str]:
+    for entry in registry.entries("preset"):
+        with suppress(InputError):
+            if resolve_setting(entry.name, registry).takes(kind):
+                yield entry.name
 
 
 SettingLike = str | Mapping[str, Any] | Setting

@@ -14,10 +14,11 @@ import numpy as np
 
 from ccpbench.checking.model import UsersModel
 from ccpbench.checking.refinement import Ending
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.quantiles import quantile_bounds
 from ccpbench.core.model.tolerance import EXACT, RowSums
 from ccpbench.core.model.verify import objective_tolerance, uncovered, verify_with
-from ccpbench.core.support.arrays import Floats, Mask
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 
 class Findings(NamedTuple):
@@ -32,7 +33,7 @@ class _Branch:
     lower: Floats
     upper: Floats
     demand: Floats
-    given_up: Mask
+    given_up: tuple[Mask, ...]
 
 
 class Challenge:
@@ -63,7 +64,8 @@ class Challenge:
         """Best bound first, and depth first among equals."""
         model, problem, age = self._model, self._problem, count(0, -1)
         anything = np.full(len(problem.senses), -np.inf)
-        root = _Branch(model.lower, model.upper, anything, problem.weights == 0)
+        weightless = tuple(part.weights == 0 for part in problem.chance)
+        root = _Branch(model.lower, model.upper, anything, weightless)
         heap = [(-math.inf, next(age), root)]
         last = model.solves + most_solves
         while heap and heap[0][0] < self._cutoff:
@@ -80,13 +82,13 @@ class Challenge:
 
     def _visit(self, branch: _Branch, guess: bool) -> tuple[float, list[_Branch]]:
         """The branch's bound and its children, the one to try first last."""
-        problem = self._problem
-        left = problem.budget - int(problem.weights[branch.given_up].sum())
-        if left < 0:
-            return math.inf, []
-        others = ~branch.given_up
-        floor = quantile_bounds(problem.demands[others], problem.weights[others], left)
-        branch = replace(branch, demand=np.maximum(branch.demand, floor))
+        problem, floors, lefts = self._problem, [], []
+        for part, given_up in zip(problem.chance, branch.given_up, strict=True):
+            lefts.append(left := part.budget - int(part.weights[given_up].sum()))
+            if left < 0:
+                return math.inf, []
+            floors.append(quantile_bounds(part.demands[~given_up], part.weights[~given_up], left))
+        branch = replace(branch, demand=np.maximum(branch.demand, np.concatenate(floors)))
         ending, x = self._model.solve(branch.demand, branch.lower, branch.upper, self._priced)
         if ending is not Ending.OPTIMAL:
             self._complete &= ending is Ending.INFEASIBLE
@@ -94,33 +96,32 @@ class Challenge:
         value = float(self._model.cost @ x) * self._priced
         if value >= self._cutoff:
             return value, []
-        missed = uncovered(problem, x, EXACT) & others
-        if problem.weights[missed].sum() > left:
-            return value, self._on_scenario(branch, x, missed, left if guess else None)
-        return value, self._on_integer(branch, x, value)
-
-    def _on_scenario(
-        self, branch: _Branch, x: Floats, missed: Mask, left: int | None
-    ) -> list[_Branch]:
-        """Keep or give up the scenario that x misses most. With `left`, add a guess at them all."""
-        problem, candidates = self._problem, np.flatnonzero(missed)
         reached = problem.row_signs * RowSums(problem.technology, x, problem.integer).values
-        shortfall = (problem.demands[candidates] - reached).clip(0)
-        usual = np.array([np.median(s[s > 0]) if s.any() else 1.0 for s in shortfall.T])
-        ranked = candidates[np.argsort(-(shortfall / usual).sum(axis=1), kind="stable")]
-        given_up = branch.given_up.copy()
-        given_up[ranked[0]] = True
-        children = [
-            replace(branch, demand=np.maximum(branch.demand, problem.demands[ranked[0]])),
-            replace(branch, given_up=given_up),
-        ]
-        if left is not None:
-            kept = ranked[np.cumsum(problem.weights[ranked]) > left]
-            demand = np.maximum(reached, problem.demands[kept].max(axis=0))
-            covered = ~missed & ~branch.given_up & (problem.weights > 0)
-            needed = problem.demands[np.append(kept, np.flatnonzero(covered))].max(axis=0)
-            children.append(replace(branch, demand=np.minimum(demand, needed)))
-        return children
+        children: list[_Branch] = []
+        guessed = []
+        for at, missed in enumerate(uncovered(problem, x, EXACT)):
+            part, rows, given_up = problem.chance[at], problem.row_slices[at], branch.given_up[at]
+            ranked = _by_shortfall(part, missed & ~given_up, reached[rows])
+            beyond = ranked[np.cumsum(part.weights[ranked]) > lefts[at]]
+            if len(beyond) and not children:
+                children = self._on_scenario(branch, at, ranked[0])
+            if guess:
+                kept = np.append(beyond, np.flatnonzero(~missed & ~given_up))
+                guessed.append(part.demands[kept].max(axis=0))
+        if not children:
+            return value, self._on_integer(branch, x, value)
+        if guess:  # Give up those that x misses most, as far as the budgets go, and keep the rest.
+            children.append(replace(branch, demand=np.concatenate(guessed)))
+        return value, children
+
+    def _on_scenario(self, branch: _Branch, at: int, scenario: int) -> list[_Branch]:
+        """Keep or give up one scenario of the chance constraint number `at`."""
+        rows, demand = self._problem.row_slices[at], branch.demand.copy()
+        demand[rows] = np.maximum(demand[rows], self._problem.chance[at].demands[scenario])
+        given_up = list(branch.given_up)
+        given_up[at] = given_up[at].copy()
+        given_up[at][scenario] = True
+        return [replace(branch, demand=demand), replace(branch, given_up=tuple(given_up))]
 
     def _on_integer(self, branch: _Branch, x: Floats, value: float) -> list[_Branch]:
         """Accept x if rounding it changes nothing that matters. Otherwise split where it does."""
@@ -148,3 +149,11 @@ class Challenge:
 
     def _clearly_below(self, x: Floats) -> float:
         return float(self._model.cost @ x) - objective_tolerance(self._problem, x) / 2
+
+
+def _by_shortfall(part: ChanceConstraint, missed: Mask, reached: Floats) -> Ints:
+    """The missed scenarios, the furthest first. Each row counts in units of its usual miss."""
+    candidates = np.flatnonzero(missed)
+    shortfall = (part.demands[candidates] - reached).clip(0)
+    usual = np.array([np.median(s[s > 0]) if s.any() else 1.0 for s in shortfall.T])
+    return candidates[np.argsort(-(shortfall / usual).sum(axis=1), kind="stable")]

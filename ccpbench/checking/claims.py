@@ -8,6 +8,7 @@ from ccpbench.checking.claim import Claim
 from ccpbench.checking.model import UsersModel
 from ccpbench.checking.refinement import Ending
 from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.tolerance import CLEAN, EXACT, NEAR
 from ccpbench.core.model.verify import (
     Verification,
@@ -51,6 +52,14 @@ class Checked:
         """The same with more faults."""
         found = self.verification or Verification(())
         return replace(self, verification=replace(found, faults=(*found.faults, *faults)))
+
+    def against(self, problem: Problem, solved: Problem) -> "Checked":
+        """The same, with the solution verified on `problem` and not on the one that was solved."""
+        if problem is solved or self.claim.x is None:
+            return self
+        replaced = verify(solved, self.claim.x).faults
+        others = (fault for fault in self.faults if fault not in replaced)
+        return replace(self, verification=verify(problem, self.claim.x)).faulted(*others)
 
 
 def check(model: UsersModel, claim: Claim, strained: bool, gap: float = 0.0) -> Checked:
@@ -127,7 +136,7 @@ def _polished(model: UsersModel, claim: Claim) -> Checked:
     choices = verified if verified.ok else verify_with(problem, x, NEAR)
     if not choices.ok or (is_clean and not claim.status.is_near_optimal):
         return as_given
-    demand = model.needed(choices.given_up)
+    demand = model.needed([each.given_up for each in choices.reliabilities])
     ending, exact = model.completed(x, demand, priced=claim.status != Status.UNBOUNDED)
     if ending is not Ending.OPTIMAL or not verify_with(problem, exact, CLEAN).ok:
         return replace(as_given, leaning=not is_clean and ending is Ending.INFEASIBLE)
@@ -177,5 +186,6 @@ def _with_bound(model: UsersModel, checked: Checked) -> Checked:
 
 
 def _solves(model: UsersModel) -> int:
-    work = model.matrix.nnz + model.problem.scenarios.size // 10
+    cells = sum(part.scenarios.size for part in model.problem.chance)
+    work = model.matrix.nnz + cells // 10
     return max(_FEWEST_SOLVES, min(_MOST_SOLVES, _MOST_WORK // (work + 1)))

@@ -25,7 +25,7 @@ def _places(problem: Problem) -> Iterator[tuple[tuple[str, str], float, str]]:
     names = problem.variable_names
     matrix = sparse.vstack([problem.technology, problem.constraints], format="csr")
     sides = [
-        *problem.scenarios.T,
+        *(column for part in problem.chance for column in part.scenarios.T),
         *np.array([problem.constraint_lower, problem.constraint_upper]).T,
     ]
     for at, name in enumerate(problem.row_names + problem.constraint_names):

@@ -1,6 +1,6 @@
 """The user's own model as an LP, for any demand and any bounds on its variables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -44,11 +44,14 @@ class UsersModel:
         self.solves += 1 + (lp.pivots - before) * self.matrix.nnz / _PIVOT_ENTRIES_A_SOLVE
         return ending, lp.x
 
-    def needed(self, given_up: Ints) -> Floats:
-        """The demand that covers every other scenario of some weight."""
-        kept = self.problem.weights > 0
-        kept[given_up] = False
-        return self.problem.demands[kept].max(axis=0)
+    def needed(self, given_up: Sequence[Ints]) -> Floats:
+        """The demand that covers every other scenario of some weight, in each chance constraint."""
+        demands = []
+        for part, lost in zip(self.problem.chance, given_up, strict=True):
+            kept = part.weights > 0
+            kept[lost] = False
+            demands.append(part.demands[kept].max(axis=0))
+        return np.concatenate(demands)
 
     def completed(self, x: Floats, demand: Floats, priced: bool = True) -> tuple[Ending, Floats]:
         """The cheapest point with x's integers that covers `demand`."""

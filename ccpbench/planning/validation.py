@@ -62,7 +62,7 @@ def reliability(unseen: Problem, result: "Result | Guarantee") -> Validation:
 
     if result.x is None:
         raise InputError(f"There is no solution to validate: the status is '{result.status}'.")
-    met = ~uncovered(unseen, np.array([result.x[name] for name in unseen.variable_names]))
+    met = ~uncovered(unseen, np.array([result.x[name] for name in unseen.variable_names]))[0]
     count, covered, tail = len(met), int(met.sum()), (1 - CONFIDENCE) / 2
     low = float(betaincinv(covered, count - covered + 1, tail)) if covered else 0.0
     high = float(betaincinv(covered + 1, count - covered, 1 - tail)) if covered < count else 1.0

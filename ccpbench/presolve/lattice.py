@@ -1,8 +1,11 @@
 """A row over integer variables takes only multiples of one step, so its sides can move to those."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.support.arrays import Floats, Mask
 
@@ -25,14 +28,21 @@ def on_lattice(problem: Problem) -> Problem | None:
     upper = -_raised(-problem.constraint_upper, steps)
     if (lower > upper).any():
         return None
-    changes: dict[str, Floats] = {}
+    changes: dict[str, Any] = {}
     if (lower != problem.constraint_lower).any() or (upper != problem.constraint_upper).any():
         changes |= {"constraint_lower": lower, "constraint_upper": upper}
-    if (steps := _steps(problem.technology, problem.integer)).any():
-        demands = _raised(problem.demands, steps)
-        if (demands != problem.demands).any():
-            changes["scenarios"] = demands * problem.row_signs + 0.0
+    chance = tuple(_with_raised_cells(part, problem.integer) for part in problem.chance)
+    if chance != problem.chance:
+        changes["chance"] = chance
     return problem.replace(**changes) if changes else problem
+
+
+def _with_raised_cells(part: ChanceConstraint, integer: Mask) -> ChanceConstraint:
+    if (steps := _steps(part.technology, integer)).any():
+        demands = _raised(part.demands, steps)
+        if (demands != part.demands).any():
+            return part.replace(scenarios=demands * part.row_signs + 0.0)
+    return part
 
 
 def _steps(matrix: sparse.csr_array, integer: Mask) -> Floats:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ccpbench.core.model.quantiles import quantile_bounds
-from ccpbench.core.support.arrays import Floats, Ints, Mask
+from ccpbench.core.support.arrays import Floats, Mask
+from ccpbench.presolve.reachable import Reachable
 
 _ROUNDS = 12
 _USELESS = 1e19
@@ -45,13 +46,14 @@ class Ranges:
             if np.allclose(before, [self.lower, self.upper], rtol=1e-3, atol=0):
                 return
 
-    def narrow_by_scenarios(self, demands: Floats, weights: Ints, budget: int) -> bool:
-        """Use the table of the first rows. Returns whether a bound has changed much.
+    def narrow_by_scenarios(self, table: Reachable) -> bool:
+        """Use the table of some rows. Returns whether a bound has changed much.
 
         Each scenario bounds a variable by its tightest row, so the quantile of those bounds holds.
         That can be finite where every single row may be left at "no limit".
         """
-        entries = np.flatnonzero(self._row < demands.shape[1])
+        rows, demands = table.rows, table.demands
+        entries = np.flatnonzero((rows.start <= self._row) & (self._row < rows.stop))
         if self.empty or len(entries) * len(demands) > _MOST_CELLS:
             return False
         before = np.array([self.lower, self.upper])
@@ -61,11 +63,11 @@ class Ranges:
             chosen = chosen[np.argsort(self._column[chosen], kind="stable")]
             columns, starts = np.unique(self._column[chosen], return_index=True)
             if len(columns) < len(chosen):
-                cells = demands[:, self._row[chosen]]
+                cells = demands[:, self._row[chosen] - rows.start]
                 cells -= _margin(np.abs(cells), self._smallest[self._row[chosen]])
                 needed = at_zero[chosen] + cells / self._entry[chosen]
                 tightest = np.maximum.reduceat(way * needed, starts, axis=1)
-                found = quantile_bounds(tightest, weights, budget)
+                found = quantile_bounds(tightest, table.weights, table.budget)
                 found[np.abs(found) > _USELESS] = -np.inf
                 found = np.where(self._integer[columns], np.ceil(found), found)
                 bounds[columns] = way * np.maximum(way * bounds[columns], found)

@@ -5,16 +5,14 @@ Every change only narrows the problem, so whatever solves the new one is a solut
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
 from scipy import sparse
 
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.model.quantiles import quantile_bounds
-from ccpbench.core.model.tolerance import EXACT, RowSums
-from ccpbench.core.support.arrays import Floats, Mask
+from ccpbench.core.support.arrays import Floats
 from ccpbench.presolve.ranges import Ranges
+from ccpbench.presolve.reachable import Reachable
 
 # The most of direction'x over the LP relaxation, given a demand and a ceiling on the cost.
 Probe = Callable[[Floats, Floats, float], float]
@@ -51,35 +49,32 @@ class _Tightening:
         self._sides = np.concatenate([problem.constraint_lower, -problem.constraint_upper])
         self._ceiling, self._m = ceiling, len(problem.senses)
         self._ranges = Ranges(self._rows, cost, problem.lower, problem.upper, problem.integer)
-        self._demands = _without_noise(problem)
-        self._possible: Mask = problem.weights > 0
+        pairs = zip(problem.chance, problem.row_slices, strict=True)
+        self._tables = [Reachable(problem, part, rows) for part, rows in pairs]
         self._least, self._most = np.full(self._m, -np.inf), np.full(self._m, np.inf)
 
     def narrow(self) -> bool:
         """Bound the variables, and give up the scenarios out of their reach. False if too many."""
         ranges = self._ranges
         for _ in range(_SCENARIO_ROUNDS):
-            top = self._demands[self._possible].max(axis=0)
             ranges.narrow(
                 np.concatenate([self._floor(), self._sides, [-self._ceiling]]),
-                np.concatenate([top, self._sides, [-np.inf]]),
+                np.concatenate([self._top(), self._sides, [-np.inf]]),
             )
-            weights = self._problem.weights[self._possible]
-            moved = ranges.narrow_by_scenarios(
-                self._demands[self._possible], weights, self._budget()
-            )
-            reach = np.minimum(self._most, ranges.highest()[: self._m])
-            beyond = self._possible & (self._demands > reach).any(axis=1)
-            self._possible &= ~beyond
-            if ranges.empty or self._budget() < 0:
-                return False
-            if not (moved or beyond.any()):
+            changed = False
+            for table in self._tables:
+                changed |= ranges.narrow_by_scenarios(table)
+                reach = np.minimum(self._most, ranges.highest()[: self._m])
+                changed |= table.give_up_beyond(reach[table.rows])
+                if ranges.empty or table.budget < 0:
+                    return False
+            if not changed:
                 break
         return True
 
     def probe(self, highest: Probe) -> bool:
         """Bound the rows with extreme cells and the variables under a big-M. True if any was."""
-        ranges, floor, cells = self._ranges, self._floor(), self._demands[self._possible]
+        ranges, floor = self._ranges, self._floor()
         left, found = 2 + _PROBING_WORK // (self._rows.nnz + 1), False
 
         def most(direction: Floats) -> float:
@@ -89,8 +84,8 @@ class _Tightening:
             found |= value < math.inf
             return value + 0.01 * abs(value) + 1e-9
 
-        sizes = np.where((cells >= floor) & (cells != 0), np.abs(cells), np.inf).min(axis=0)
-        for sign, ends, limits in ((1, cells.max(axis=0), self._most), (-1, floor, self._least)):
+        sizes = np.concatenate([_least_sizes(t.demands, floor[t.rows]) for t in self._tables])
+        for sign, ends, limits in ((1, self._top(), self._most), (-1, floor, self._least)):
             for row in np.flatnonzero(sign * ends > _FAR * sizes):
                 limits[row] = sign * most(sign * self._rows[[row]].toarray()[0])
         for column, sign in self._under_big_m():
@@ -113,8 +108,7 @@ class _Tightening:
     def restated(self) -> Problem:
         """The problem within the ranges."""
         problem, ranges, m = self._problem, self._ranges, self._m
-        height, demands = len(problem.constraint_lower), self._demands[self._possible]
-        floor, top = self._floor(), demands.max(axis=0)
+        height, floor, top = len(problem.constraint_lower), self._floor(), self._top()
         fixed = ranges.lower == ranges.upper
         rows, shifts = self._with_small_switches(np.concatenate([top, self._sides, [-np.inf]]))
         values = np.where(fixed, ranges.lower, 0)
@@ -127,24 +121,21 @@ class _Tightening:
         # A side that cannot bind, such as 1e15 for "no limit", moves in to where the row ends.
         sides = self._sides + shifts[m:-1]
         sides = np.where(np.isfinite(sides), np.maximum(sides, lowest[m:-1]), sides)
-        below = floor - np.abs(floor) - np.abs(top)
-        demands = np.maximum(demands, np.maximum(below, self._least))
-        demands = np.maximum(demands + shifts[:m], lowest[:m])
+        below = np.maximum(floor - np.abs(floor) - np.abs(top), self._least)
+        chance = []
+        for table in self._tables:
+            own = table.rows
+            demands = np.maximum(np.maximum(table.demands, below[own]) + shifts[own], lowest[own])
+            chance.append(table.restated(rows[own], demands))
         # Only a row with one side has been changed, so its own copy is the one to keep.
         upper_only = np.isinf(self._sides[:height])
         chosen = rows[m + np.arange(height) + height * upper_only]
         exact = problem.integer | fixed
-        weights = problem.weights[self._possible]
         paid = fixed & (abs(problem.offset + problem.cost @ values) < _LARGEST_OFFSET)
         return problem.replace(
             cost=problem.cost * ~paid,
             offset=problem.offset + problem.cost @ (values * paid),
-            technology=rows[:m],
-            senses=">=",
-            scenarios=demands,
-            weights=weights,
-            epsilon=Fraction(self._budget(), int(weights.sum())),
-            scenario_labels=None,
+            chance=chance,
             constraints=sparse.diags_array(1.0 - 2 * upper_only) @ chosen,
             constraint_lower=np.minimum(sides[:height], -sides[height:]),
             constraint_upper=-sides[height:],
@@ -176,22 +167,15 @@ class _Tightening:
         return rows, shifts - 2.3e-16 * rounding
 
     def _floor(self) -> Floats:
-        weights = self._problem.weights[self._possible]
-        return quantile_bounds(self._demands[self._possible], weights, self._budget())
+        return np.concatenate([table.floor for table in self._tables])
 
-    def _budget(self) -> int:
-        return self._problem.budget - int(self._problem.weights[~self._possible].sum())
+    def _top(self) -> Floats:
+        return np.concatenate([table.demands.max(axis=0) for table in self._tables])
 
 
-def _without_noise(problem: Problem) -> Floats:
-    """The demands, with cells such as 1e-17 read as zero.
-
-    A negative one leaves room, which stays if the largest cost could make something of it.
-    """
-    noise = RowSums(problem.technology, 0 * problem.cost, problem.integer).reach(1, EXACT)
-    costs = np.abs(problem.cost[problem.cost != 0])
-    room = noise * (min(1, 1e3 * costs.min() / costs.max()) if len(costs) else 1)
-    return np.where((-room <= problem.demands) & (problem.demands <= noise), 0, problem.demands)
+def _least_sizes(cells: Floats, floor: Floats) -> Floats:
+    """For each row, the size of the smallest demand other than zero that may have to be met."""
+    return np.where((cells >= floor) & (cells != 0), np.abs(cells), np.inf).min(axis=0)
 
 
 def _roomy(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

@@ -14,6 +14,7 @@ from ccpbench.core.model.tolerance import CLEAN
 from ccpbench.core.model.verify import verify_with
 from ccpbench.core.support.arrays import Floats
 from ccpbench.core.support.errors import InputError, suggest
+from ccpbench.presolve.individual import without_individual_constraints
 from ccpbench.settings import DEFAULT_SETTING, Setting, SettingLike, resolve_setting
 from ccpbench.solving.effort import Effort
 from ccpbench.solving.interrupts import noticing_ctrl_c
@@ -58,6 +59,7 @@ def solve(
     began = time.perf_counter()
     resolved = resolve_setting(setting)
     resolved.check_limits(limits.gap, threads)
+    resolved.check_problem(problem)
     known = None if start is None else _feasible(problem, start)
     warm_up(resolved)
     tracker, warm_up_seconds = Tracker(on_progress), time.perf_counter() - began
@@ -65,8 +67,10 @@ def solve(
         effort = Effort(problem, limits, tracker, interrupt, known)
         if on_progress:
             on_progress(Progress(0.0))
-        repair = Repair(problem, effort, resolved, stand_ins)
+        repair = Repair(without_individual_constraints(problem), effort, resolved, stand_ins)
         checked = repair.answer()
+        with effort.checking():
+            checked = checked.against(problem, repair.model.problem)
         seconds = effort.seconds
 
     def named(values: Floats | None) -> dict[str, float] | None:

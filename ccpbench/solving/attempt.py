@@ -16,7 +16,6 @@ from ccpbench.checking.model import UsersModel
 from ccpbench.checking.refinement import Ending
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.model.quantiles import quantile_bounds
 from ccpbench.core.model.scaling import Scaling, equilibrate
 from ccpbench.core.model.tolerance import CLEAN
 from ccpbench.core.model.verify import verify, verify_with
@@ -90,8 +89,7 @@ class Attempt:
         if not (scaling := self._scale(plain)).extreme:
             return self._effort.run(self._setting, plain, scaling)
         model = self._model
-        floor = quantile_bounds(problem.demands, problem.weights, problem.budget)
-        ending, x = model.solve(floor, model.lower, model.upper)
+        ending, x = model.solve(problem.floor, model.lower, model.upper)
         if ending is Ending.INFEASIBLE:
             return _INFEASIBLE
         if ending is not Ending.OPTIMAL or not model.cost.any():

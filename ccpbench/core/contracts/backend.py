@@ -13,6 +13,7 @@ from ccpbench.core.contracts.result import Progress, Status, relative_gap
 from ccpbench.core.contracts.strategy import Branching, FixingRule
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.scenarios.reduction import Reduced, reduce
+from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats
 
 T = TypeVar("T")
@@ -72,8 +73,14 @@ class Task:
 
     @cached_property
     def reduced(self) -> Reduced:
-        """The lifted and merged scenarios."""
+        """The lifted and merged scenarios, if there is one chance constraint."""
         return reduce(self.problem)
+
+    @cached_property
+    def stack(self) -> Stack:
+        """The same for any number of them. `stack.parts` has a `Reduced` for each."""
+        chance = self.problem.chance
+        return Stack([self.reduced] if len(chance) == 1 else [reduce(part) for part in chance])
 
     def seconds_left(self) -> float:
         """The time until the limit, which may be infinite."""
@@ -134,6 +141,8 @@ class Backend(Protocol):
         default_branching: The name of the strategy to use when a setting names none.
         packages: The distributions whose versions decide its results, such as ("highspy",).
         honours: Which of "gap" and "threads" it can take. It is refused the others.
+        takes: Which further kinds of problem it solves: "several_constraints". It is refused the
+            others.
         warm_up(): Imports the solver and loads kernels, before the clock starts.
     """
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ccpbench.core.support.wording import duration, number, percent
 
 if TYPE_CHECKING:
-    from ccpbench.core.model.verify import Verification
+    from ccpbench.core.model.verify import Reliability, Verification
 
 
 class Status(StrEnum):
@@ -126,6 +126,11 @@ class Result:
         """The probability of the scenarios that the solution does not cover."""
         return None if self.verification is None else self.verification.violation_probability
 
+    @property
+    def reliabilities(self) -> "tuple[Reliability, ...]":
+        """What each chance constraint requires, and what the solution achieves."""
+        return () if self.verification is None else self.verification.reliabilities
+
     def to_dict(self) -> dict[str, Any]:
         """Everything but the trace, as plain values that JSON can hold."""
         return {
@@ -136,6 +141,7 @@ class Result:
             "seconds": self.seconds,
             "nodes": self.nodes,
             "violation_probability": self.violation_probability,
+            "reliabilities": [each.to_dict() for each in self.reliabilities],
             "verified": self.verified,
             "faults": list(self.verification.faults) if self.verification else [],
             "setting": self.setting,

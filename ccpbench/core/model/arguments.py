@@ -43,21 +43,27 @@ def one_each(value: Any, what: str, count: int) -> Floats:
     return frozen(np.where(np.abs(array) >= _INFINITE, np.copysign(np.inf, array), array))
 
 
-def matrix(value: Any, what: str, columns: int) -> sparse.csr_array:
-    """A finite sparse matrix with one column per variable."""
+def matrix(value: Any, what: str) -> sparse.csr_array:
+    """A finite sparse matrix."""
     if not sparse.issparse(value):
         value = numbers(value, what, 2)
     result = sparse.csr_array(value, dtype=np.float64, copy=True)
-    if result.ndim != 2 or result.shape[1] != columns:
-        raise InputError(
-            f"{what} must have one column for each of the {columns} variables, "
-            f"but its shape is {result.shape}."
-        )
+    if result.ndim != 2:
+        raise InputError(f"{what} must have rows and columns, but its shape is {result.shape}.")
     result.sum_duplicates()
     result.eliminate_zeros()
     if not (np.abs(result.data) < _INFINITE).all():
         raise InputError(f"{what} has an entry that is not finite.")
     return result
+
+
+def one_column_each(rows: sparse.csr_array, what: str, variables: int) -> None:
+    """Refuse a matrix that does not fit the variables."""
+    if rows.shape[1] != variables:
+        raise InputError(
+            f"{what} must have one column for each of the {variables} variables, "
+            f"but its shape is {rows.shape}."
+        )
 
 
 def names(given: Iterable[str] | None, what: str, count: int, stem: str) -> tuple[str, ...]:

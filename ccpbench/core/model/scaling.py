@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import LinearOperator, cg
 
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.quantiles import quantile_bounds
 from ccpbench.core.support.arrays import Floats, Ints, Mask
@@ -70,7 +71,7 @@ def equilibrate(problem: Problem, point: Floats | None = None) -> Scaling:
     height, width = matrix.shape
     row = np.repeat(np.arange(height), np.diff(matrix.indptr))
     entries = _Entries(row, matrix.indices.astype(np.int64), _sizes(matrix.data))
-    demands, extremes = _demand_sizes(problem)
+    demands, extremes = np.hstack([_demand_sizes(part) for part in problem.chance])
     low, high = problem.constraint_lower, problem.constraint_upper
     # A side that zero satisfies may be a huge number that stands for no limit.
     forcing = np.append(demands, np.maximum(low, -high).clip(0))
@@ -169,12 +170,12 @@ class _Fit:
         return cg(normal, -gradient(size), rtol=0, atol=0.01, maxiter=_ITERATIONS, M=jacobi)[0]
 
 
-def _demand_sizes(problem: Problem) -> tuple[Floats, Floats]:
+def _demand_sizes(part: ChanceConstraint) -> tuple[Floats, Floats]:
     """For each random row, a typical demand that could have to be met, and its largest cell."""
-    every = slice(None, None, 1 + len(problem.weights) // _SAMPLE)
-    sample, weights = problem.demands[every], problem.weights[every]
+    every = slice(None, None, 1 + len(part.weights) // _SAMPLE)
+    sample, weights = part.demands[every], part.weights[every]
     weights = weights if weights.any() else weights + 1
-    floor = quantile_bounds(sample, weights, int(problem.epsilon * int(weights.sum())))
+    floor = quantile_bounds(sample, weights, int(part.epsilon * int(weights.sum())))
     typical = np.zeros(len(floor))
     for at, column in enumerate(sample[weights > 0].T):
         sizes = np.sort(np.abs(column[(column >= floor[at]) & (column != 0)]))
@@ -182,7 +183,7 @@ def _demand_sizes(problem: Problem) -> tuple[Floats, Floats]:
             # An extreme cell that presolve has left may have to be met, so it must stay in range.
             extreme = sizes[-1] / 2.0 ** (_STRAY_VALUE + 2)
             typical[at] = max(sizes[(len(sizes) - 1) // 2], abs(floor[at]), extreme)
-    return typical, np.maximum(problem.demands.max(axis=0), -problem.demands.min(axis=0))
+    return typical, np.maximum(part.demands.max(axis=0), -part.demands.min(axis=0))
 
 
 def _negligible(entries: _Entries, shape: tuple[int, int]) -> Mask:

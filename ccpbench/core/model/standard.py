@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.scaling import Scaling, equilibrate
 from ccpbench.core.support.arrays import Floats
@@ -45,15 +46,12 @@ def standard_form(problem: Problem, scaling: Scaling | None = None) -> StandardF
     cost = problem.cost * units
     objective_unit = scaling.objective_unit * (-1.0 if problem.maximize else 1.0)
     in_units = sparse.diags_array(units)
-    technology = sparse.diags_array(random_factors * problem.row_signs) @ problem.technology
-    unscaled = (random_factors == 1).all()
+    pairs = zip(problem.chance, problem.row_slices, strict=True)
     standard = problem.replace(
         cost=cost / objective_unit,
         offset=0.0,
         maximize=False,
-        senses=">=",
-        technology=technology @ in_units,
-        scenarios=problem.demands if unscaled else problem.demands * random_factors,
+        chance=[_rescaled(part, random_factors[rows], units) for part, rows in pairs],
         constraints=sparse.diags_array(factors) @ problem.constraints @ in_units,
         constraint_lower=problem.constraint_lower * factors,
         constraint_upper=problem.constraint_upper * factors,
@@ -62,4 +60,16 @@ def standard_form(problem: Problem, scaling: Scaling | None = None) -> StandardF
     )
     return StandardForm(
         standard, units, problem.row_signs / random_factors, objective_unit, problem.offset
+    )
+
+
+def _rescaled(part: ChanceConstraint, factors: Floats, units: Floats) -> ChanceConstraint:
+    unscaled = (factors == 1).all()
+    if unscaled and (units == 1).all() and "<=" not in part.senses:
+        return part
+    technology = sparse.diags_array(factors * part.row_signs) @ part.technology
+    return part.replace(
+        senses=">=",
+        technology=technology @ sparse.diags_array(units),
+        scenarios=part.demands if unscaled else part.demands * factors,
     )

@@ -1,6 +1,7 @@
 """Checks a solution or a ray against the original data, with no solver, scaling or reduction."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,20 +16,43 @@ _RAY_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
+class Reliability:
+    """How one chance constraint fares under a solution.
+
+    Attributes:
+        required: 1 - epsilon.
+        achieved: The probability of the scenarios that are covered.
+        given_up: The indices of the others.
+    """
+
+    name: str
+    required: float
+    achieved: float
+    given_up: Ints = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The name and the two probabilities."""
+        return {"name": self.name, "required": self.required, "achieved": self.achieved}
+
+
+@dataclass(frozen=True, eq=False)
 class Verification:
     """What the checks found.
 
     Attributes:
         faults: One sentence for each check that failed.
         objective: The solution's value, recomputed.
-        violation_probability: The probability of the scenarios that it does not cover.
-        given_up: Their indices.
+        violation_probability: The probability of the scenarios that it does not cover. With
+            several chance constraints, that of the one where it is largest.
+        given_up: The indices of those scenarios.
+        reliabilities: One for each chance constraint.
     """
 
     faults: tuple[str, ...]
     objective: float | None = None
     violation_probability: float | None = None
     given_up: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64), repr=False)
+    reliabilities: tuple[Reliability, ...] = field(default=(), repr=False)
 
     @property
     def ok(self) -> bool:
@@ -37,7 +61,7 @@ class Verification:
 
 
 def verify(problem: Problem, x: ArrayLike) -> Verification:
-    """Check bounds, integrality, constraints and the chance constraint.
+    """Check bounds, integrality, constraints and the chance constraints.
 
     A row may be missed by about 1e-6 of its right-hand side, and by less if its variables are
     integer. The weight given up is compared with the budget in exact integers.
@@ -69,24 +93,39 @@ def verify_with(problem: Problem, x: ArrayLike, allowed: Allowance) -> Verificat
         allowed,
     )
 
-    # The full tolerance is used only if it is needed, so that near misses count as given up.
-    missed = uncovered(problem, whole, min(allowed, CLEAN))
-    if allowed > CLEAN and problem.weights[missed].sum() > problem.budget:
-        missed = uncovered(problem, whole, allowed)
-    weight = int(problem.weights[missed].sum())
-    probability = weight / int(problem.weights.sum())
-    if weight > problem.budget:
-        faults.append(
-            f"It gives up probability {probability:.10g}, above epsilon {float(problem.epsilon):g}."
-        )
-    objective = float(problem.cost @ point + problem.offset)
-    return Verification(tuple(faults), objective, probability, np.flatnonzero(missed))
+    strict, lenient = (_reach(problem, whole, way) for way in (min(allowed, CLEAN), allowed))
+    reliabilities, risks = [], []
+    for part, rows in zip(problem.chance, problem.row_slices, strict=True):
+        # The full tolerance is used only if it is needed, so that near misses count as given up.
+        for reach in (strict, lenient):
+            given_up = np.flatnonzero((part.demands > reach[rows]).any(axis=1))
+            if (weight := int(part.weights[given_up].sum())) <= part.budget:
+                break
+        total = int(part.weights.sum())
+        risks.append(weight / total)
+        achieved = (total - weight) / total
+        reliabilities.append(Reliability(part.name, float(1 - part.epsilon), achieved, given_up))
+        if weight > part.budget:
+            place = f" in '{part.name}'" if len(problem.chance) > 1 else ""
+            faults.append(
+                f"It gives up probability {risks[-1]:.10g}{place}, "
+                f"above epsilon {float(part.epsilon):g}."
+            )
+    objective, worst = float(problem.cost @ point + problem.offset), int(np.argmax(risks))
+    return Verification(
+        tuple(faults), objective, risks[worst], reliabilities[worst].given_up, tuple(reliabilities)
+    )
 
 
-def uncovered(problem: Problem, x: Floats, allowed: Allowance = CLEAN) -> Mask:
-    """Which scenarios x fails to cover by more than rounding."""
-    reach = RowSums(problem.technology, x, problem.integer).reach(problem.row_signs, allowed)
-    return np.asarray((problem.demands > reach).any(axis=1))
+def uncovered(problem: Problem, x: Floats, allowed: Allowance = CLEAN) -> list[Mask]:
+    """For each chance constraint, which scenarios x fails to cover by more than rounding."""
+    reach = _reach(problem, x, allowed)
+    pairs = zip(problem.chance, problem.row_slices, strict=True)
+    return [np.asarray((part.demands > reach[rows]).any(axis=1)) for part, rows in pairs]
+
+
+def _reach(problem: Problem, x: Floats, allowed: Allowance) -> Floats:
+    return RowSums(problem.technology, x, problem.integer).reach(problem.row_signs, allowed)
 
 
 def is_improving_ray(problem: Problem, ray: Floats) -> bool:

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.model.quantiles import quantile_bounds
 from ccpbench.core.scenarios.dominance import Dominance
 from ccpbench.core.scenarios.levels import Levels
 from ccpbench.core.support.arrays import Floats, Ints
@@ -52,10 +52,14 @@ class Reduced:
         return int(self.weights[self.levels.violated_by(depths)].sum())
 
 
-def reduce(problem: Problem, merge: Literal["lifted", "raw"] = "lifted") -> Reduced:
-    """Lift, drop what needs no decision, and merge scenarios equal after lifting or before it."""
-    demands = problem.demands
-    floor = quantile_bounds(demands, problem.weights, problem.budget)
+def reduce(
+    problem: Problem | ChanceConstraint, merge: Literal["lifted", "raw"] = "lifted"
+) -> Reduced:
+    """Lift, drop what needs no decision, and merge scenarios equal after lifting or before it.
+
+    Of a problem with several chance constraints, pass one at a time.
+    """
+    demands, floor = problem.demands, problem.floor.copy()
     undecided = np.flatnonzero((demands > floor).any(axis=1) & (problem.weights > 0))
     raw = demands[undecided]
     lifted = np.maximum(raw, floor)

@@ -51,7 +51,7 @@ def _covering(
     sides = demands * problem.row_signs + 0.0
     fixed = problem.replace(scenarios=[sides], epsilon=0, scenario_labels=None)
     start = None
-    if walk.witness is not None and not uncovered(fixed, walk.witness)[0]:
+    if walk.witness is not None and not uncovered(fixed, walk.witness)[0].any():
         start = dict(zip(problem.variable_names, walk.witness, strict=True))
     result = series.solve(fixed, "planning", 1 / 2 if start else 1, start)
     named = dict(zip(problem.row_names, sides.tolist(), strict=True))
@@ -62,10 +62,10 @@ def _covering(
         return replace(found, status=GuaranteeStatus(result.status))
     x = as_array(result.x)
     # Verification forgives a millionth. Where demands tie, that could be much of the probability.
-    if uncovered(fixed, x)[0]:
+    if uncovered(fixed, x)[0].any():
         series.faults.append("The plan meets the calibrated demands only within the tolerance.")
         return replace(found, status=GuaranteeStatus.ERROR)
-    missed = uncovered(problem, x)
+    (missed,) = uncovered(problem, x)
     return replace(
         found,
         status=GuaranteeStatus.GUARANTEED,

@@ -1,0 +1,152 @@
+"""One chance constraint: its rows, its scenarios and its epsilon."""
+
+import copy
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ccpbench.core.model import arguments as valid
+from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.model.weights import exact_epsilon
+from ccpbench.core.support.arrays import Floats, Ints
+from ccpbench.core.support.errors import InputError
+
+Matrix: TypeAlias = ArrayLike | sparse.sparray | sparse.spmatrix
+
+ARGUMENTS = (
+    "technology",
+    "scenarios",
+    "epsilon",
+    "weights",
+    "senses",
+    "row_names",
+    "scenario_labels",
+)
+
+
+class ChanceConstraint:
+    """P(Tx >= xi) >= 1 - epsilon: all its rows must hold together, that often.
+
+    Every argument is checked and kept as a read-only attribute of the same name.
+
+    Args:
+        technology: T, dense or sparse, one row per random row and one column per variable.
+        scenarios: xi, one row per scenario and one column per random row.
+        epsilon: The allowed risk, in [0, 1). It is kept as a `Fraction`.
+        probabilities: One per scenario, summing to 1. Equal by default.
+        weights: Instead of probabilities, any non-negative numbers in proportion to them.
+            The attribute always holds exact integers.
+        senses: ">=" or "<=", for all rows or for each.
+        name: How answers refer to it. A `Problem` numbers those that have none.
+    """
+
+    def __init__(
+        self,
+        technology: Matrix,
+        scenarios: ArrayLike,
+        epsilon: float | str | Fraction,
+        *,
+        probabilities: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        senses: str | Sequence[str] = ">=",
+        row_names: Iterable[str] | None = None,
+        scenario_labels: Sequence[str] | None = None,
+        name: str = "",
+    ) -> None:
+        self.name = str(name)
+        self.epsilon = exact_epsilon(epsilon)
+        self.technology = valid.matrix(technology, "technology")
+        self.scenarios: Floats = valid.numbers(scenarios, "scenarios", 2)
+        count, rows = self.scenarios.shape
+        if min(self.technology.shape[1], count, rows) == 0:
+            raise InputError("A problem needs at least one variable, random row and scenario.")
+        if rows != self.technology.shape[0]:
+            raise InputError(
+                f"technology has {self.technology.shape[0]} rows, so each scenario needs that "
+                f"many values, but scenarios has {rows} columns."
+            )
+        self.row_names = valid.names(row_names, "row_names", rows, "row")
+        self.senses = (senses,) * rows if isinstance(senses, str) else tuple(senses)
+        if len(self.senses) != rows or not set(self.senses) <= {">=", "<="}:
+            raise InputError(f"senses must be '>=' or '<=', once or for each of the {rows} rows.")
+        self.weights: Ints = valid.scenario_weights(probabilities, weights, count)
+        if scenario_labels is not None and len(scenario_labels) != count:
+            raise InputError(f"There are {count} scenarios but {len(scenario_labels)} labels.")
+        self.scenario_labels = None if scenario_labels is None else tuple(scenario_labels)
+
+    @property
+    def probabilities(self) -> Floats:
+        """The weights, scaled to sum to 1."""
+        return self.weights / self.weights.sum()
+
+    @property
+    def budget(self) -> int:
+        """The largest total weight that may be given up."""
+        return math.floor(self.epsilon * int(self.weights.sum()))
+
+    @property
+    def is_joint(self) -> bool:
+        """Whether it has several rows. One row alone is just a quantile."""
+        return len(self.senses) > 1
+
+    @property
+    def row_signs(self) -> Floats:
+        """1 for each ">=" row and -1 for each "<=" row."""
+        return np.array([1.0 if sense == ">=" else -1.0 for sense in self.senses])
+
+    @cached_property
+    def demands(self) -> Floats:
+        """The scenarios with "<=" rows negated, so that larger is always harder to cover."""
+        if "<=" not in self.senses:
+            return self.scenarios
+        return valid.frozen(self.scenarios * self.row_signs)
+
+    @cached_property
+    def floor(self) -> Floats:
+        """The quantile bound of each row's demand, which every solution covers."""
+        return valid.frozen(quantile_bounds(self.demands, self.weights, self.budget))
+
+    def replace(self, **changes: Any) -> "ChanceConstraint":
+        """A copy with some constructor arguments changed."""
+        if changes.keys() <= {"name"}:
+            return self._with(name=str(changes.get("name", self.name)))
+        arguments = {name: getattr(self, name) for name in (*ARGUMENTS, "name")}
+        # Equal weights are dropped, so that the number of scenarios can change.
+        if "probabilities" in changes or (self.weights == 1).all():
+            del arguments["weights"]
+        return ChanceConstraint(**arguments | changes)
+
+    def over(
+        self, rows: Sequence[int], epsilon: float | str | Fraction, name: str
+    ) -> "ChanceConstraint":
+        """A constraint on some of these rows, with the same scenarios and another epsilon."""
+        part = self._with(
+            name=name,
+            epsilon=exact_epsilon(epsilon),
+            technology=self.technology[rows],
+            scenarios=valid.frozen(self.scenarios.take(rows, axis=1)),
+            senses=tuple(self.senses[row] for row in rows),
+            row_names=tuple(self.row_names[row] for row in rows),
+        )
+        for cached in ("demands", "floor"):
+            vars(part).pop(cached, None)
+        return part
+
+    def _with(self, **attributes: Any) -> "ChanceConstraint":
+        """A copy that is not checked again, which counts where there are thousands."""
+        other = copy.copy(self)
+        vars(other).update(attributes)
+        return other
+
+    def __repr__(self) -> str:
+        count, rows = self.scenarios.shape
+        return (
+            f"<ChanceConstraint {self.name!r}: {rows} random rows, {count} scenarios, "
+            f"epsilon {float(self.epsilon):g}>"
+        )
