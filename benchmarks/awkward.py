@@ -18,15 +18,18 @@ from ruamel.yaml import YAML
 
 import ccpbench
 from ccpbench.settings import DEFAULT_SETTING
-from ccpbench.testing import Undecided, awkward_problem, exact_optimum
+from ccpbench.testing import Undecided, awkward_problem, exact_optimum, tiny_problem
 from ccpbench.testing.judging import contradiction
 
 KINDS = ("right", "repaired", "refused", "timed out", "wrong", "crashed", "skipped")
 
 
-def trial(seed: int, setting: str, time_limit: float, stand_ins: bool) -> tuple[str, str]:
+def trial(
+    seed: int, setting: str, time_limit: float, stand_ins: bool, several: bool, plain: bool
+) -> tuple[str, str]:
     """What became of one problem, and the details. It is skipped if the oracle cannot decide it."""
-    problem = awkward_problem(seed)
+    generator = tiny_problem if plain else awkward_problem
+    problem = generator(seed, constraints=2 + seed % 3 if several else 1)
     try:
         truth = exact_optimum(problem)
     except Undecided:
@@ -54,9 +57,16 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--alone", action="store_true", help="allow no stand-ins, as in a suite")
+    parser.add_argument("--several", action="store_true", help="2 + SEED %% 3 chance constraints")
+    parser.add_argument("--plain", action="store_true", help="tiny problems with ordinary numbers")
     given = parser.parse_args()
     run = partial(
-        trial, setting=given.setting, time_limit=given.time_limit, stand_ins=not given.alone
+        trial,
+        setting=given.setting,
+        time_limit=given.time_limit,
+        stand_ins=not given.alone,
+        several=given.several,
+        plain=given.plain,
     )
     counts: Counter[str] = Counter()
     seeds = itertools.count(given.first_seed)

@@ -11,15 +11,19 @@ from copy import deepcopy
 from ccpbench.core.model.problem import Problem
 from ccpbench.testing.draft import Column, Draft, Row
 from ccpbench.testing.oracle import exact_optimum
+from ccpbench.testing.problems import divided
 from ccpbench.testing.rational import Undecided
 
 _LARGEST = 1e19
 TRAITS: list[Callable[[Draft], None]] = []
 
 
-def awkward_problem(seed: int) -> Problem:
-    """A problem that is the same for the same seed. Its name lists its traits."""
-    draft = Draft(seed)
+def awkward_problem(seed: int, constraints: int = 1) -> Problem:
+    """A problem that is the same for the same seed and number of chance constraints.
+
+    Its name lists its traits.
+    """
+    draft = Draft(seed, more_rows=constraints - 1)
     chosen = sorted(draft.sample(TRAITS, draft.randint(1, 4)), key=TRAITS.index)
     for change in chosen:
         change(draft)
@@ -28,6 +32,8 @@ def awkward_problem(seed: int) -> Problem:
     for row in draft.random_rows:
         row.cells = [max(-_LARGEST, min(cell, _LARGEST)) for cell in row.cells]
     problem = draft.problem(f"awkward-{seed} ({', '.join(t.__name__ for t in chosen)})")
+    if constraints > 1:
+        problem = divided(problem, seed, constraints)
     if optimum_near_zero in chosen:
         with suppress(Undecided):
             value = float(exact_optimum(problem)[1] or 0) - problem.offset

@@ -34,7 +34,7 @@ class Row:
 class Draft(Random):
     """A covering model with short decimal numbers, and the source of its random choices."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, more_rows: int = 0) -> None:
         super().__init__(seed)
         count, share = self.randint(2, 10), self.choice([0, 0, 0.5, 1])
         self.columns = [
@@ -46,7 +46,7 @@ class Draft(Random):
                 column.upper = self.randint(20, 120)
         self.random_rows = [
             Row(self.some_terms(0.1), cells=[self.decimal(1, 100) for _ in range(count)])
-            for _ in range(self.randint(1, 3))
+            for _ in range(self.randint(1, 3) + more_rows)
         ]
         self.rows = [
             Row(self.some_terms(0.3), upper=self.randint(50, 500))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, milp
 
 from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.scenarios.reduction import Reduced
 from ccpbench.core.support.arrays import Floats, Mask
@@ -17,24 +18,10 @@ _SOLVED, _INFEASIBLE = 0, 2
 
 
 def enumerate_optimum(problem: Problem) -> tuple[Status, float | None]:
-    """The true status and optimal value of a problem with at most 16 scenarios."""
-    count, total = len(problem.weights), int(problem.weights.sum())
-    if count > _MOST_SCENARIOS:
-        raise InputError(f"Enumeration is limited to {_MOST_SCENARIOS} scenarios, not {count}.")
-    demands = problem.scenarios * problem.row_signs
-    candidates = np.unique(
-        [
-            demands[~given_up].max(axis=0)
-            for given_up in _subsets(count)
-            if Fraction(int(problem.weights[given_up].sum()), total) <= problem.epsilon
-        ],
-        axis=0,
-    )
+    """The true status and optimal value of a problem with at most 16 scenarios in each table."""
     sign = -1 if problem.maximize else 1
     values = []
-    for demand in candidates:
-        if (candidates <= demand).all(axis=1).sum() > 1:
-            continue
+    for demand in map(np.concatenate, product(*map(_least_demands, problem.chance))):
         found = _solve(problem, sign * problem.cost, demand)
         if found.status == _SOLVED:
             values.append(found.fun)
@@ -55,6 +42,22 @@ def tight_solutions(reduced: Reduced) -> tuple[Mask, Floats]:
             chosen.append(given_up)
             demands.append(v)
     return np.array(chosen), np.array(demands)
+
+
+def _least_demands(part: ChanceConstraint) -> list[Floats]:
+    count, total = len(part.weights), int(part.weights.sum())
+    if count > _MOST_SCENARIOS:
+        raise InputError(f"Enumeration is limited to {_MOST_SCENARIOS} scenarios, not {count}.")
+    demands = part.scenarios * part.row_signs
+    candidates = np.unique(
+        [
+            demands[~given_up].max(axis=0)
+            for given_up in _subsets(count)
+            if Fraction(int(part.weights[given_up].sum()), total) <= part.epsilon
+        ],
+        axis=0,
+    )
+    return [demand for demand in candidates if (candidates <= demand).all(axis=1).sum() == 1]
 
 
 def _subsets(count: int) -> Mask:

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import repeat
 
 from ccpbench.core.contracts.result import Result, Status
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.testing.oracle import exact
 
@@ -64,20 +66,22 @@ def _is_feasible(problem: Problem, x: Sequence[Fraction], share: Fraction) -> bo
             high == math.inf or total <= exact(high) + allowed
         )
 
-    width, technology = len(x), problem.technology.toarray() * problem.row_signs[:, None]
+    def is_reliable(part: ChanceConstraint) -> bool:
+        technology = part.technology.toarray() * part.row_signs[:, None]
+        given_up = sum(
+            int(weight)
+            for weight, cells in zip(part.weights, part.scenarios * part.row_signs, strict=True)
+            if not all(map(holds, technology, cells, repeat(math.inf)))
+        )
+        return given_up <= part.epsilon * int(part.weights.sum())
+
+    width = len(x)
     rows = [[float(j == k) for k in range(width)] for j in range(width)]
     rows += problem.constraints.toarray().tolist()
     lower = [*problem.lower, *problem.constraint_lower]
     upper = [*problem.upper, *problem.constraint_upper]
-    given_up = sum(
-        int(weight)
-        for weight, cells in zip(
-            problem.weights, problem.scenarios * problem.row_signs, strict=True
-        )
-        if not all(holds(row, cell, math.inf) for row, cell in zip(technology, cells, strict=True))
-    )
     return (
         all(map(holds, rows, lower, upper))
         and all(abs(x[j] - round(x[j])) <= share for j in range(width) if problem.integer[j])
-        and given_up <= problem.epsilon * int(problem.weights.sum())
+        and all(map(is_reliable, problem.chance))
     )

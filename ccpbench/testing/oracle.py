@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import combinations, product
 
 from ccpbench.core.contracts.result import Status
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.testing.rational import Inequality, Tableau, least_with_whole
 
@@ -36,19 +37,28 @@ def exact_optimum(problem: Problem) -> tuple[Status, Fraction | None]:
         for row, direction in zip(problem.technology.toarray(), problem.row_signs, strict=True)
     ]
 
-    def covering(demand: Vector) -> list[Inequality]:
-        return [columns.at_most(row, -value) for row, value in zip(covers, demand, strict=True)]
+    def covering(demand: Vector, rows: slice = slice(None)) -> list[Inequality]:
+        pairs = zip(covers[rows], demand, strict=True)
+        return [columns.at_most(row, -value) for row, value in pairs]
 
-    demands = _least_demands(problem)
-    lowest = [min(values) for values in zip(*demands, strict=True)]
+    def choices(tableau: Tableau, at: int) -> Iterator[Tableau]:
+        """Every feasible way to meet the chance constraints from this one on."""
+        if at == len(demands):
+            yield tableau
+            return
+        for demand in demands[at]:
+            if narrower := tableau.with_rows(covering(demand, problem.row_slices[at])):
+                yield from choices(narrower, at + 1)
+
+    demands = [_least_demands(part) for part in problem.chance]
+    lowest = [min(values) for vectors in demands for values in zip(*vectors, strict=True)]
     root = Tableau(cost).with_rows([*columns.ranges, *_sides(problem, columns), *covering(lowest)])
     if root is None:
         return Status.INFEASIBLE, None
     # With rational data, the relaxation's rays are those of every choice that has a point.
     if not (bounded := root.minimise()):
         root.forget_cost()
-    choices = filter(None, (root.with_rows(covering(demand)) for demand in demands))
-    value = least_with_whole(choices, columns.whole_forms(covers), _MOST_NODES)
+    value = least_with_whole(choices(root, 0), columns.whole_forms(covers), _MOST_NODES)
     if value is None or not bounded:
         return Status.INFEASIBLE if value is None else Status.UNBOUNDED, None
     return Status.OPTIMAL, sign * (value + constant) + exact(problem.offset)
@@ -124,10 +134,10 @@ def _sides(problem: Problem, columns: _Columns) -> Iterator[Inequality]:
                 yield columns.at_most([sign * exact(value) for value in row], sign * exact(side))
 
 
-def _least_demands(problem: Problem) -> list[list[Fraction]]:
+def _least_demands(part: ChanceConstraint) -> list[list[Fraction]]:
     """The minimal vectors that cover enough of the scenarios. Each entry is some scenario's."""
-    table, weights = (problem.scenarios * problem.row_signs).tolist(), problem.weights.tolist()
-    needed = (1 - problem.epsilon) * sum(weights)
+    table, weights = (part.scenarios * part.row_signs).tolist(), part.weights.tolist()
+    needed = (1 - part.epsilon) * sum(weights)
     found: list[tuple[float, ...]] = []
     # In lexicographic order, whatever lies below a vector comes before it.
     for head in product(*(sorted(set(column)) for column in list(zip(*table, strict=True))[:-1])):

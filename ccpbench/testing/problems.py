@@ -5,12 +5,14 @@ import numpy as np
 from ccpbench.core.model.problem import Problem
 
 
-def tiny_problem(seed: int, scenarios: int | None = None, rows: int | None = None) -> Problem:
+def tiny_problem(
+    seed: int, scenarios: int | None = None, rows: int | None = None, constraints: int = 1
+) -> Problem:
     """A problem that is the same for the same arguments.
 
     Over many seeds they have ties, symmetry, negative and fractional values, unequal and zero
     weights, integer variables, "<=" rows, maximising and offsets. Some are infeasible, and a few
-    unbounded.
+    unbounded. `constraints` is the number of chance constraints.
     """
     random = np.random.default_rng(seed)
 
@@ -18,7 +20,7 @@ def tiny_problem(seed: int, scenarios: int | None = None, rows: int | None = Non
         return bool(random.random() < chance)
 
     count = scenarios or int(random.integers(3, 10))
-    rows = rows or int(random.integers(2, 5))
+    rows = rows or int(random.integers(2, 5)) + constraints - 1
     variables = rows + int(random.integers(0, 3))
     demands = random.integers(-3, random.choice([3, 8, 30]), (count, rows)).astype(np.float64)
     extra = random.integers(0, 4, (rows, variables)) * (random.random((rows, variables)) < 0.3)
@@ -41,7 +43,7 @@ def tiny_problem(seed: int, scenarios: int | None = None, rows: int | None = Non
     capacity = np.ceil(top * rows * random.uniform(0.2, 1)) if sometimes(0.6) else np.inf
     signs = np.where(random.random(rows) < 0.15, -1, 1)
     maximize = sometimes(0.2)
-    return Problem(
+    problem = Problem(
         -cost if maximize else cost,
         technology * signs[:, None],
         demands * signs + 0.0,
@@ -57,3 +59,29 @@ def tiny_problem(seed: int, scenarios: int | None = None, rows: int | None = Non
         offset=float(random.choice([0, 0, -7.5, 100])),
         name=f"tiny-{seed}",
     )
+    return problem if constraints == 1 else divided(problem, seed, constraints)
+
+
+def divided(problem: Problem, seed: int, constraints: int) -> Problem:
+    """A tiny problem's random rows, dealt out to this many chance constraints.
+
+    They share rows, and some have only one. Some keep the table. Others get their own, which is
+    drawn cell by cell from the same columns, with other weights and another epsilon.
+    """
+    random, (table,) = np.random.default_rng([seed, constraints]), problem.chance
+    height, parts = len(table.senses), []
+    order = random.permutation(height)
+    for at in range(constraints):
+        size = min(height, int(random.choice([1, 2, 2, 2, 3, 3])))
+        part = table.over(np.roll(order, -2 * at)[:size].tolist(), table.epsilon, f"part{at}")
+        if random.random() < 0.6:
+            count = int(random.integers(3, 9))
+            drawn = [random.choice(column, count) for column in part.scenarios.T]
+            part = part.replace(
+                scenarios=np.transpose(drawn),
+                epsilon=str(random.choice(["1/5", "1/3", "2/5", "1/2", "3/5"])),
+                weights=random.integers(1, random.choice([2, 6]), count),
+                scenario_labels=None,
+            )
+        parts.append(part)
+    return problem.replace(chance=parts)
