@@ -32,6 +32,7 @@ class CpSat:
     default_branching: ClassVar[str] = "classic"
     packages: ClassVar[tuple[str, ...]] = ("ortools", "highspy")
     honours: ClassVar[tuple[str, ...]] = ("gap", "threads")
+    takes: ClassVar[tuple[str, ...]] = ("several_constraints",)
 
     if_then: bool = True
     workers: PositiveInt = 1
@@ -56,5 +57,5 @@ class CpSat:
         from ccpbench.backends.cpsat.benders import Benders
 
         if uses_dominance(task.branching, task.fixing):
-            check_size(len(task.reduced))
+            check_size(max(map(len, task.stack.parts)))
         return Benders(task, self.if_then, max(self.workers, task.threads)).run()

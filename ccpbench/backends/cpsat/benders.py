@@ -8,6 +8,7 @@ from ccpbench.backends.common.lp import OutOfTime, Verdict
 from ccpbench.backends.common.recourse import Recourse
 from ccpbench.backends.cpsat.integers import WIDE, direct_cuts, integer_ranges
 from ccpbench.backends.cpsat.master import Master, Point, power_of_two
+from ccpbench.backends.cpsat.rules import rules_of
 from ccpbench.backends.cpsat.subproblem import Cut, Subproblem
 from ccpbench.core.contracts.backend import Outcome, Task
 from ccpbench.core.contracts.result import Status
@@ -24,7 +25,7 @@ class Benders:
 
     def __init__(self, task: Task, if_then: bool, workers: int) -> None:
         self._task, self._if_then, self._workers = task, if_then, workers
-        self._levels = task.reduced.levels
+        self._levels = task.stack.levels
         self._x: Floats | None = None
         self._value, self._bound = math.inf, -math.inf
         self._rounds = self._branches = self._conflicts = 0
@@ -44,7 +45,7 @@ class Benders:
     def _start(self) -> Status | None:
         """Solve the LP at the floor, which bounds everything."""
         task, lp = self._task, Recourse(self._task)
-        lp.demand(task.reduced.floor)
+        lp.demand(task.stack.floor)
         verdict = lp.solve()
         if verdict is not Verdict.OPTIMAL:
             return Status.INFEASIBLE if verdict is Verdict.INFEASIBLE else Status.UNBOUNDED
@@ -55,6 +56,7 @@ class Benders:
         if self._unranged:
             top = self._levels.top
             self._accept(lp.dive(top, lp.integer_lower, lp.integer_upper, math.inf))
+        self._rules = rules_of(task)
         self._begin_afresh()
         return None
 
@@ -68,7 +70,7 @@ class Benders:
         for cut in direct_cuts(task, ranges.in_master):
             self._add(cut)
         relaxed = self._relaxed[ranges.in_master].clip(ranges.lower, ranges.upper)
-        self._add(self._subproblem.cut(task.reduced.floor, relaxed)[0])
+        self._add(self._subproblem.cut(task.stack.floor, relaxed)[0])
         self._evaluate(Point(0 * self._levels.deepest, np.ceil(relaxed - 1e-9)))
 
     def _search(self) -> Status:
@@ -104,7 +106,13 @@ class Benders:
         unit = power_of_two(max(size, 1e-4 * abs(self._bound), 0.1) * _PRECISION / roundings)
         if self._master is None or not unit / 16 <= self._master.unit <= 2 * unit:
             self._master = Master(
-                self._task, self._if_then, ranges.lower, ranges.upper, self._origin, unit
+                self._task,
+                self._rules,
+                self._if_then,
+                ranges.lower,
+                ranges.upper,
+                self._origin,
+                unit,
             )
             for cut in self._cuts.values():
                 self._master.add_cut(cut)

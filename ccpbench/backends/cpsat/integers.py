@@ -26,7 +26,7 @@ class Ranges(NamedTuple):
 def integer_ranges(task: Task, most_cost: float) -> Ranges:
     """Bounds that hold for every solution that costs no more than `most_cost`."""
     lp = Relaxation(task, spare_rows=1)
-    lp.demand(task.reduced.floor)
+    lp.demand(task.stack.floor)
     lower, upper = lp.integer_lower.copy(), lp.integer_upper.copy()
     ceiling = most_cost + 1e-6 * max(abs(most_cost), 1)
     # The lazy rows must stay last, so the cost takes the place of a row kept free for it.

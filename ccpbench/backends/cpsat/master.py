@@ -8,9 +8,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from ccpbench.backends.cpsat.discrete import Choices
+from ccpbench.backends.cpsat.rules import Rules
 from ccpbench.backends.cpsat.subproblem import Cut
 from ccpbench.core.contracts.backend import Task
-from ccpbench.core.contracts.strategy import FREE, Node, Propagation, is_passive
 from ccpbench.core.support.arrays import Floats, Ints
 
 # No sum in the model may pass this, which is far inside 64 bits and exact as a float.
@@ -44,16 +44,22 @@ class Master:
     """
 
     def __init__(
-        self, task: Task, if_then: bool, lower: Floats, upper: Floats, origin: float, unit: float
+        self,
+        task: Task,
+        rules: list[Rules],
+        if_then: bool,
+        lower: Floats,
+        upper: Floats,
+        origin: float,
+        unit: float,
     ) -> None:
         self._task = task
         self.model = cp_model.CpModel()
-        reduced = task.reduced
-        self.choices = Choices(self.model, reduced, if_then)
-        if not is_passive(task.branching):
-            self.choices.imply(task.branching.implications(reduced))  # type: ignore[union-attr]
-        root = Node(reduced, np.full(len(reduced), FREE, dtype=np.int8), task.should_stop)
-        self.choices.fix(Propagation(task.branching, task.fixing)(root))
+        self.choices = [Choices(self.model, part, if_then) for part in task.stack.parts]
+        for choices, (implications, root) in zip(self.choices, rules, strict=True):
+            choices.imply(implications)
+            choices.fix(root)
+        self._w = [variable for choices in self.choices for variable in choices.flat_w]
         # Counted from their lower bounds, integers are non-negative like w, so a rounded-down
         # coefficient keeps a cut valid.
         self._lower, self._spans = lower, upper - lower
@@ -64,8 +70,8 @@ class Master:
 
     def add_cut(self, cut: Cut) -> None:
         """Scale a cut to integers, rounding every term in the direction that keeps it valid."""
-        levels = self._task.reduced.levels
-        floor = self._task.reduced.floor
+        levels = self._task.stack.levels
+        floor = self._task.stack.floor
         constant = cut.constant + cut.prices @ floor + cut.slopes @ self._lower
         constant -= self._origin * cut.bounds_cost
         reach = float(abs(constant) + np.abs(cut.slopes) @ self._spans)
@@ -86,12 +92,14 @@ class Master:
         terms = [np.diff(height) for height in rounded]
         terms.append(np.floor(cut.slopes / unit) * (self._spans > 0))
         coefficients = np.concatenate(terms).astype(np.int64).tolist()
-        left = cp_model.LinearExpr.weighted_sum(self.choices.flat_w + self._x, coefficients)
+        left = cp_model.LinearExpr.weighted_sum(self._w + self._x, coefficients)
         self.model.add(left + top <= (self._cost if cut.bounds_cost else 0))
 
     def exclude(self, point: Point) -> None:
         """Rule out an evaluated point, and all with the same integers and no lower demand."""
-        escapes: list[Any] = list(self.choices.deeper_than(point.depths))
+        escapes: list[Any] = []
+        for choices, rows in zip(self.choices, self._task.stack.rows, strict=True):
+            escapes += choices.deeper_than(point.depths[rows])
         values = (point.integers - self._lower).astype(int).tolist()
         for variable, value, span in zip(self._x, values, self._spans, strict=True):
             if span == 1:
@@ -134,7 +142,10 @@ class Master:
             on_bound(self._origin + self.unit * solver.best_objective_bound)
         indices = [variable.index for variable in self._x]
         points = [
-            Point(self.choices.depths_in(values), values[indices] + self._lower)
+            Point(
+                np.concatenate([choices.depths_in(values) for choices in self.choices]),
+                values[indices] + self._lower,
+            )
             for values in reversed(collector.solutions)
         ]
         exhausted = status == cp_model.INFEASIBLE

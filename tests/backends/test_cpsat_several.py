@@ -1,0 +1,56 @@
+"""CP-SAT with several chance constraints, against the exact oracle."""
+
+import threading
+
+import pytest
+
+import ccpbench
+from ccpbench import Fixings, Task
+from ccpbench.backends.cpsat.rules import rules_of
+from ccpbench.strategies.scenario import Classic
+from ccpbench.testing import exact_optimum, tiny_problem
+from ccpbench.testing.judging import contradiction
+
+STRATEGIES = {"preset": "cpsat", "branching": "dominance", "fixing": "exact", "if_then": False}
+
+
+@pytest.mark.parametrize("setting", ["cpsat", STRATEGIES], ids=["plain", "strategies"])
+@pytest.mark.parametrize("seed", range(15))
+def test_it_agrees_with_the_oracle(seed, setting):
+    problem = tiny_problem(seed, constraints=2 + seed % 3)
+    result = ccpbench.solve(problem, setting, stand_ins=False)
+    assert result.status.is_answer
+    assert contradiction(problem, result, *exact_optimum(problem)) is None
+
+
+class Remembering:
+    """Keeps to the floor of the first table that it sees."""
+
+    name, floor = "remembering", None
+
+    def fix(self, node):
+        if self.floor is None:
+            self.floor = node.reduced.floor + 1
+        return Fixings(lower_bounds=self.floor)
+
+
+def test_each_constraint_gets_its_own_strategy():
+    task = Task(tiny_problem(0, constraints=3), Classic(), Remembering())
+    bounds = [rules.root[1].tolist() for rules in rules_of(task)]
+    assert bounds == [(part.floor + 1).tolist() for part in task.stack.parts]
+
+
+def test_a_strategy_that_cannot_be_copied_is_shared():
+    class Locked:
+        name = "locked"
+
+        def __init__(self):
+            self.lock, self.seen = threading.Lock(), []
+
+        def fix(self, node):
+            self.seen.append(node.reduced)
+            return Fixings()
+
+    task = Task(tiny_problem(0, constraints=3), Classic(), Locked())
+    rules_of(task)
+    assert task.fixing.seen == list(task.stack.parts)
