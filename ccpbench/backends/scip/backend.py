@@ -25,6 +25,7 @@ class Scip:
     default_branching: ClassVar[str] = "classic"
     packages: ClassVar[tuple[str, ...]] = ("pyscipopt", "highspy")
     honours: ClassVar[tuple[str, ...]] = ("gap",)
+    takes: ClassVar[tuple[str, ...]] = ("several_constraints",)
 
     formulation: Literal["bigm", "strengthened", "levels"] = "strengthened"
     mixing: bool = True

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Branchrule, Variable
 
-from ccpbench.backends.scip.formulation import PRICED_ROW
-from ccpbench.backends.scip.session import Session, guarded, local_bounds, lp_values
+from ccpbench.backends.scip.block import PRICED_ROW
+from ccpbench.backends.scip.part import Part, local_bounds, lp_values, transformed
+from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.contracts.strategy import (
     Box,
     LevelBranching,
@@ -19,7 +20,10 @@ from ccpbench.core.support.integrality import any_fractional
 
 
 class StrategyBranching(Branchrule):
-    """Asks `choose` for a scenario, or `split` for a level."""
+    """Asks `choose` for a scenario, or `split` for a level.
+
+    Of several chance constraints, the one whose z is the most fractional is asked first.
+    """
 
     def __init__(self, session: Session) -> None:
         self.session = session
@@ -33,17 +37,21 @@ class StrategyBranching(Branchrule):
 
     @guarded()
     def branchexeclp(self, *_: Any) -> dict[str, int]:
-        branching = self.session.task.branching
-        variable = None
-        if not any_fractional(lp_values(self.session.transformed(self._integers))):
-            if chooses(branching):
-                variable = self._scenario(branching)
-            elif isinstance(branching, LevelBranching):
-                variable = self._level(branching)
-        if variable is None:
+        model, parts = self.session.model, self.session.parts
+        if any_fractional(lp_values(transformed(model, self._integers))):
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        self.session.model.branchVar(variable)
-        return {"result": SCIP_RESULT.BRANCHED}
+        if len(parts) > 1:
+            parts = sorted(parts, key=self._fractionality, reverse=True)
+        for part in parts:
+            variable = None
+            if chooses(part.branching):
+                variable = self._scenario(part)
+            elif isinstance(part.branching, LevelBranching):
+                variable = self._level(part, part.branching)
+            if variable is not None:
+                model.branchVar(variable)
+                return {"result": SCIP_RESULT.BRANCHED}
+        return {"result": SCIP_RESULT.DIDNOTRUN}
 
     def branchexecps(self, *_: Any) -> dict[str, int]:
         return {"result": SCIP_RESULT.DIDNOTRUN}
@@ -51,21 +59,27 @@ class StrategyBranching(Branchrule):
     def branchexecext(self, *_: Any) -> dict[str, int]:
         return {"result": SCIP_RESULT.DIDNOTRUN}
 
-    def _scenario(self, branching: Any) -> Variable | None:
-        session = self.session
-        scenario = checked_choice(branching, session.node(session.state()), lp_values(session.z))
-        return None if scenario is None else session.z[scenario]
+    def _fractionality(self, part: Part) -> float:
+        z = lp_values(part.z)
+        return float(np.minimum(z, 1 - z).sum())
 
-    def _level(self, branching: LevelBranching) -> Variable | None:
-        session = self.session
-        w = [session.transformed(row) for row in session.formulation.w]
+    def _scenario(self, part: Part) -> Variable | None:
+        z = lp_values(part.z)
+        # SCIP branches because something is fractional, but that may be in another constraint.
+        if len(self.session.parts) > 1 and not any_fractional(z):
+            return None
+        scenario = checked_choice(part.branching, part.node(part.state()), z)
+        return None if scenario is None else part.z[scenario]
+
+    def _level(self, part: Part, branching: LevelBranching) -> Variable | None:
+        w = [transformed(self.session.model, row) for row in part.block.w]
         values = [lp_values(row) for row in w]
         if not any_fractional(np.concatenate(values)):
             return None
         bounds = [local_bounds(row) for row in w]
         lo = np.array([np.flatnonzero(lower > 0.5).max(initial=-1) + 1 for lower, _ in bounds])
         hi = np.array([np.append(upper < 0.5, True).argmax() for _, upper in bounds])
-        box = Box.from_fractions(session.reduced, lo, hi, values, self._prices())
+        box = Box.from_fractions(part.reduced, lo, hi, values, self._prices()[part.block.rows])
         if box is None:
             return None
         row, depth = checked_split(branching, box)
@@ -73,7 +87,7 @@ class StrategyBranching(Branchrule):
 
     def _prices(self) -> Floats:
         """The duals of the rows that tie v to x and to w. Presolving may have left only one."""
-        prices = np.zeros(len(self.session.surplus))
+        prices = np.zeros(len(self.session.task.problem.senses))
         for row in self.session.model.getLPRowsData():
             if named := PRICED_ROW.fullmatch(row.name):
                 prices[int(named[1])] = max(prices[int(named[1])], abs(row.getDualsol()))

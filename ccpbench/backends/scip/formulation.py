@@ -1,122 +1,86 @@
-"""Writes the big-M, strengthened and level formulations into a SCIP model."""
+"""Writes a problem into a SCIP model: x, the rows of X, and a block for each chance constraint."""
 
-import itertools
-import re
-from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from pyscipopt import Model, Variable
-from pyscipopt.scip import Expr, ExprCons, Term
-from scipy import sparse
 
+from ccpbench.backends.scip.block import Block
+from ccpbench.backends.scip.rows import RowWriter, finite, row_terms
 from ccpbench.core.contracts.backend import Task
-from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.contracts.strategy import Propagation, uses_dominance
+from ccpbench.core.model.chance import ChanceConstraint
+from ccpbench.core.scenarios.dominance import Dominance, check_size
+from ccpbench.core.scenarios.reduction import Reduced, distinct_rows, reduce
 from ccpbench.core.support.arrays import Floats, Ints
 
-# SCIP's relative tolerance of 1e-6 cannot overrun a budget smaller than this by a whole unit.
-_LARGEST_EXACT_BUDGET = 100_000
-PRICED_ROW = re.compile(r"(?:supply|demand)(\d+)")
+if TYPE_CHECKING:
+    from ccpbench.backends.scip.backend import Scip
 
 
 class Formulation:
-    """The variables: x; z, one per scenario; surplus = v - floor; and w, if there are levels."""
+    """The blocks share x and nothing else."""
 
-    def __init__(self, model: Model, task: Task, reduced: Reduced) -> None:
-        problem = task.problem
-        self.model, self.reduced, self._task = model, reduced, task
+    def __init__(self, model: Model, options: "Scip", task: Task) -> None:
+        problem, writer = task.problem, RowWriter(model, task.should_stop)
+        reductions = [_reduction(chance, options, task) for chance in problem.chance]
         kinds = np.where(problem.integer, "I", "C").tolist()
+        self.model = model
         self.x: list[Variable] = [
-            model.addVar(f"x{j}", kinds[j], _finite(lower), _finite(upper), cost)
+            model.addVar(f"x{j}", kinds[j], finite(lower), finite(upper), cost)
             for j, (lower, upper, cost) in enumerate(
                 zip(problem.lower, problem.upper, problem.cost, strict=True)
             )
         ]
-        self.z: list[Variable] = [model.addVar(f"z{i}", "B") for i in range(len(reduced))]
-        self.surplus: list[Variable] = [model.addVar(f"v{k}") for k in range(len(reduced.floor))]
-        self.w: list[list[Variable]] = []
-        for variable in self.z + self.surplus:
-            model.markDoNotMultaggrVar(variable)
+        self.blocks = [
+            Block(writer, reduced, rows)
+            for reduced, rows in zip(reductions, problem.row_slices, strict=True)
+        ]
         for row, sides in enumerate(
             zip(problem.constraint_lower, problem.constraint_upper, strict=True)
         ):
-            self._add(self._terms(problem.constraints, row), *sides)
-        for row, (surplus, floor) in enumerate(zip(self.surplus, reduced.floor, strict=True)):
-            terms = [*self._terms(problem.technology, row), (surplus, -1.0)]
-            self._add(terms, lower=floor, name=f"supply{row}")
-        self._add_budget()
-
-    @property
-    def budget_is_exact(self) -> bool:
-        """Whether SCIP's tolerances can be trusted with the knapsack."""
-        return self.reduced.budget <= _LARGEST_EXACT_BUDGET
-
-    def add_big_m_rows(self) -> None:
-        """v_k >= xi_k - (xi_k - floor_k) z, wherever xi_k is above the floor."""
-        for row, surplus in enumerate(self.surplus):
-            heights = self.reduced.values[:, row] - self.reduced.floor[row]
-            for scenario in np.flatnonzero(heights > 0).tolist():
-                height = heights[scenario]
-                self._add([(surplus, 1.0), (self.z[scenario], height)], lower=height)
-
-    def add_level_rows(self) -> None:
-        """w[k][l] says that row k goes deeper than level l."""
-        levels = self.reduced.levels
-        for row, surplus in enumerate(self.surplus):
-            values = levels[row]
-            w = [self.model.addVar(f"w{row}_{level}", "B") for level in range(len(values) - 1)]
-            self.w.append(w)
-            for variable in w:
-                self.model.markDoNotMultaggrVar(variable)
-            terms = [(surplus, 1.0), *zip(w, -np.diff(values), strict=True)]
-            self._add(terms, lower=values[0] - values[-1], name=f"demand{row}")
-            for shallow, deep in itertools.pairwise(w):
-                self._add([(shallow, 1.0), (deep, -1.0)], lower=0)
-            for scenario in levels.above_floor(row).tolist():
-                self._add(
-                    [(self.z[scenario], 1.0), (w[levels.ranks[scenario, row]], -1.0)], lower=0
-                )
-
-    def add_dominance_rows(self, pairs: Ints) -> None:
-        """z_i <= z_j for each pair (i, j)."""
-        for lower, upper in pairs.tolist():
-            self._add([(self.z[upper], 1.0), (self.z[lower], -1.0)], lower=0)
-
-    def _add_budget(self) -> None:
-        weights, budget = self.reduced.weights.astype(np.float64), float(self.reduced.budget)
-        if not self.budget_is_exact:
-            # A little too generous on purpose: the guard rejects what is really over.
-            unit = budget / 1000
-            weights, budget = weights / unit, budget / unit * (1 + 2e-6)
-        if self.z:
-            self._add(zip(self.z, weights, strict=True), upper=budget)
-
-    def _terms(self, matrix: sparse.csr_array, row: int) -> list[tuple[Variable, float]]:
-        span = slice(*matrix.indptr[row : row + 2])
-        columns, values = matrix.indices[span].tolist(), matrix.data[span].tolist()
-        return [(self.x[column], value) for column, value in zip(columns, values, strict=True)]
-
-    def _add(
-        self,
-        terms: Iterable[tuple[Variable, float]],
-        lower: float = -np.inf,
-        upper: float = np.inf,
-        name: str = "",
-    ) -> None:
-        if self._task.should_stop():
-            raise TimeoutError
-        if lower == -np.inf and upper == np.inf:
-            return
-        expression = Expr({Term(variable): float(value) for variable, value in terms})
-        self.model.addCons(ExprCons(expression, _finite(lower), _finite(upper)), name)
+            writer.add(row_terms(problem.constraints, row, self.x), *sides)
+        for block, chance in zip(self.blocks, problem.chance, strict=True):
+            block.add_supply_rows(problem.technology, self.x)
+            block.add_budget_row()
+            if options.formulation == "levels":
+                block.add_level_rows()
+            else:
+                block.add_big_m_rows()
+            if options.dominance_inequalities == "lifted":
+                block.add_dominance_rows(block.reduced.dominance.cover_pairs)
+            elif options.dominance_inequalities == "raw":
+                block.add_dominance_rows(_raw_pairs(chance, block.reduced))
 
 
-def unlifted(task: Task) -> Reduced:
+def lifts_before_merging(options: "Scip", task: Task) -> bool:
+    """Whether scenarios count as equal once they are lifted."""
+    if options.merge != "auto":
+        return options.merge == "lifted"
+    if options.formulation == "bigm" or options.dominance_inequalities == "raw":
+        return False
+    lifted = options.dominance_inequalities == "lifted" or options.formulation == "levels"
+    return lifted or bool(Propagation(task.branching, task.fixing))
+
+
+def _reduction(chance: ChanceConstraint, options: "Scip", task: Task) -> Reduced:
+    if options.formulation == "bigm":
+        reduced = _unlifted(chance)
+    else:
+        reduced = reduce(chance, "lifted" if lifts_before_merging(options, task) else "raw")
+    if options.dominance_inequalities != "none" or uses_dominance(task.branching, task.fixing):
+        check_size(len(reduced))  # Now, and not after a minute of building the model.
+    return reduced
+
+
+def _unlifted(chance: ChanceConstraint) -> Reduced:
     """All scenarios as a textbook model has them, over a floor of 0 if that is valid."""
-    problem = task.problem
-    floor: Floats = np.minimum(problem.demands.min(axis=0), 0)
-    everyone = np.arange(len(problem.weights))
-    return Reduced(floor, problem.demands, problem.weights.copy(), problem.budget, everyone)
+    floor: Floats = np.minimum(chance.demands.min(axis=0), 0)
+    everyone = np.arange(len(chance.weights))
+    return Reduced(floor, chance.demands, chance.weights.copy(), chance.budget, everyone)
 
 
-def _finite(value: float) -> float | None:
-    return float(value) if np.isfinite(value) else None
+def _raw_pairs(chance: ChanceConstraint, reduced: Reduced) -> Ints:
+    undecided = np.flatnonzero(reduced.group >= 0)
+    distinct = undecided[distinct_rows(chance.demands[undecided])[0]]
+    return reduced.group[distinct[Dominance(chance.demands[distinct]).cover_pairs]]

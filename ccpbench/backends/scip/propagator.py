@@ -5,6 +5,7 @@ from typing import Any
 
 from pyscipopt import SCIP_RESULT, Conshdlr
 
+from ccpbench.backends.scip.part import Part
 from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.contracts.strategy import GIVEN_UP
 from ccpbench.core.support.arrays import States
@@ -21,8 +22,8 @@ class Propagator(Conshdlr):
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self._settled: bytes | None = None
-        self._heights: list[float] = []
+        # For each part, the state that its strategies last arrived at, and its bounds on surplus.
+        self._settled: dict[Part, tuple[bytes, list[float]]] = {}
 
     def install(self) -> None:
         """Add the handler and its one constraint. It runs before each LP, in probing too."""
@@ -42,8 +43,9 @@ class Propagator(Conshdlr):
         model.setParam("misc/usesymmetry", 0)
 
     def conslock(self, constraint: Any, locktype: int, positive: int, negative: int) -> None:
-        for z in self.session.formulation.z:
-            self.model.addVarLocksType(z, locktype, positive + negative, positive + negative)
+        for block in self.session.formulation.blocks:
+            for z in block.z:
+                self.model.addVarLocksType(z, locktype, positive + negative, positive + negative)
 
     @guarded()
     def consprop(self, *_: Any) -> dict[str, int]:
@@ -57,23 +59,33 @@ class Propagator(Conshdlr):
         return {"result": result}
 
     def _propagate(self) -> int:
-        session = self.session
-        before = after = session.state()
+        result = SCIP_RESULT.DIDNOTFIND
+        for part in self.session.parts:
+            found = self._propagate_part(part)
+            if found == SCIP_RESULT.CUTOFF:
+                return found
+            if found == SCIP_RESULT.REDUCEDDOM:
+                result = found
+        return result
+
+    def _propagate_part(self, part: Part) -> int:
+        before = after = part.state()
+        settled, heights = self._settled.get(part, (None, []))
         # SCIP calls again after every round of its own propagators, mostly with nothing new.
-        if before.tobytes() != self._settled:
-            found = session.propagation(session.node(before))
+        if before.tobytes() != settled:
+            found = part.propagation(part.node(before))
             if found is None:
                 return SCIP_RESULT.CUTOFF
-            after, self._settled = found[0], found[0].tobytes()
-            self._heights = (found[1] - session.reduced.floor).tolist()
-        outcomes = self._fix(before, after) + self._raise_bounds()
+            after, heights = found[0], (found[1] - part.reduced.floor).tolist()
+            self._settled[part] = after.tobytes(), heights
+        outcomes = self._fix(part, before, after) + self._raise_bounds(part, heights)
         if any(infeasible for infeasible, _ in outcomes):
             return SCIP_RESULT.CUTOFF
         tightened = any(tightened for _, tightened in outcomes)
         return SCIP_RESULT.REDUCEDDOM if tightened else SCIP_RESULT.DIDNOTFIND
 
-    def _fix(self, before: States, after: States) -> list[tuple[bool, bool]]:
-        model, z = self.session.model, self.session.z
+    def _fix(self, part: Part, before: States, after: States) -> list[tuple[bool, bool]]:
+        model, z = self.session.model, part.z
         changed = (before != after).nonzero()[0]
         outcomes = [
             model.tightenVarLb(z[i], 1.0) if value == GIVEN_UP else model.tightenVarUb(z[i], 0.0)
@@ -83,10 +95,10 @@ class Propagator(Conshdlr):
             self.session.fixings += sum(tightened for _, tightened in outcomes)
         return outcomes
 
-    def _raise_bounds(self) -> list[tuple[bool, bool]]:
+    def _raise_bounds(self, part: Part, heights: list[float]) -> list[tuple[bool, bool]]:
         return [
             self.session.model.tightenVarLb(surplus, height)
-            for surplus, height in zip(self.session.surplus, self._heights, strict=True)
+            for surplus, height in zip(part.surplus, heights, strict=True)
             if height > surplus.getLbLocal()
         ]
 

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from pyscipopt import Model
+from pyscipopt.scip import Solution
 
 from ccpbench.backends.common.lp import OutOfTime
 from ccpbench.backends.common.recourse import Recourse
+from ccpbench.backends.scip.block import Block
 from ccpbench.backends.scip.branching import StrategyBranching
-from ccpbench.backends.scip.formulation import Formulation, unlifted
+from ccpbench.backends.scip.formulation import Formulation, lifts_before_merging
 from ccpbench.backends.scip.guard import Guard
 from ccpbench.backends.scip.mixing import MixingSeparator
 from ccpbench.backends.scip.monitor import Monitor, real
@@ -20,13 +22,11 @@ from ccpbench.backends.scip.propagator import Propagator
 from ccpbench.backends.scip.session import Session
 from ccpbench.core.contracts.backend import Outcome, Task
 from ccpbench.core.contracts.result import Status
-from ccpbench.core.contracts.strategy import Propagation, ScenarioBranching, chooses, uses_dominance
+from ccpbench.core.contracts.strategy import ScenarioBranching, chooses
 from ccpbench.core.model.tolerance import TOLERANCE, Allowance
 from ccpbench.core.model.verify import verify_with
 from ccpbench.core.scenarios.description import dominance_figures
-from ccpbench.core.scenarios.dominance import Dominance, check_size
-from ccpbench.core.scenarios.reduction import Reduced, distinct_rows, reduce
-from ccpbench.core.support.arrays import Floats, Ints
+from ccpbench.core.support.arrays import Floats
 
 if TYPE_CHECKING:
     from ccpbench.backends.scip.backend import Scip
@@ -68,7 +68,7 @@ def _run_once(options: "Scip", task: Task) -> Outcome:
     model.hideOutput(not any(name.startswith("display/") for name in options.parameters))
     try:
         try:
-            session = Session(task, _formulate(model, options, task))
+            session = Session(task, Formulation(model, options, task))
         except TimeoutError:
             return Outcome(task.stop_status())
         _configure(session, options)
@@ -79,40 +79,6 @@ def _run_once(options: "Scip", task: Task) -> Outcome:
     finally:
         # The plugins and the model refer to each other, so nothing else would free SCIP soon.
         model.free()
-
-
-def _lifts_before_merging(options: "Scip", task: Task) -> bool:
-    if options.merge != "auto":
-        return options.merge == "lifted"
-    if options.formulation == "bigm" or options.dominance_inequalities == "raw":
-        return False
-    lifted = options.dominance_inequalities == "lifted" or options.formulation == "levels"
-    return lifted or bool(Propagation(task.branching, task.fixing))
-
-
-def _formulate(model: Model, options: "Scip", task: Task) -> Formulation:
-    if options.formulation == "bigm":
-        reduced = unlifted(task)
-    else:
-        reduced = reduce(task.problem, "lifted" if _lifts_before_merging(options, task) else "raw")
-    if options.dominance_inequalities != "none" or uses_dominance(task.branching, task.fixing):
-        check_size(len(reduced))  # Now, and not after a minute of building the model.
-    formulation = Formulation(model, task, reduced)
-    if options.formulation == "levels":
-        formulation.add_level_rows()
-    else:
-        formulation.add_big_m_rows()
-    if options.dominance_inequalities == "lifted":
-        formulation.add_dominance_rows(reduced.dominance.cover_pairs)
-    elif options.dominance_inequalities == "raw":
-        formulation.add_dominance_rows(_raw_pairs(task, reduced))
-    return formulation
-
-
-def _raw_pairs(task: Task, reduced: Reduced) -> Ints:
-    undecided = np.flatnonzero(reduced.group >= 0)
-    distinct = undecided[distinct_rows(task.problem.demands[undecided])[0]]
-    return reduced.group[distinct[Dominance(task.problem.demands[distinct]).cover_pairs]]
 
 
 def _configure(session: Session, options: "Scip") -> None:
@@ -126,7 +92,7 @@ def _configure(session: Session, options: "Scip") -> None:
     if chooses(task.branching) or not isinstance(task.branching, ScenarioBranching):
         StrategyBranching(session).install()
     model.setParams(options.parameters)
-    if session.propagation:
+    if session.propagates:
         Propagator(session).install()
     model.setParam("misc/catchctrlc", False)
     model.setParam("randomization/randomseedshift", task.seed)
@@ -153,7 +119,7 @@ def _outcome(session: Session, options: "Scip") -> Outcome:
     task, model = session.task, session.model
     nodes = model.getNTotalNodes()
     statistics: dict[str, float] = {"lp_iterations": model.getNLPIterations()} if nodes else {}
-    if session.propagation:
+    if session.propagates:
         statistics |= {
             "propagation_seconds": session.propagation_seconds,
             "fixings": session.fixings,
@@ -163,20 +129,28 @@ def _outcome(session: Session, options: "Scip") -> Outcome:
     status = _STATUSES.get(model.getStatus()) or task.stop_status()
     x = _best_solution(session) if model.getNSols() and status != Status.UNBOUNDED else None
     bound = -math.inf if status == Status.UNBOUNDED else real(model.getDualbound())
-    figures = partial(dominance_figures, task.problem, _lifts_before_merging(options, task))
+    if len(session.parts) > 1:  # Pairs of scenarios are counted for one constraint only.
+        return Outcome(status, x, bound, nodes, statistics)
+    figures = partial(dominance_figures, task.problem, lifts_before_merging(options, task))
     return Outcome(status, x, bound, nodes, statistics, figures)
 
 
 def _best_solution(session: Session) -> Floats:
     """SCIP's solution, re-solved for its choice of scenarios so that no tolerance is left in it."""
-    task, reduced, best = session.task, session.reduced, session.model.getBestSol()
+    task, best = session.task, session.model.getBestSol()
     assert best is not None
     x = np.array([best[variable] for variable in session.formulation.x])
-    kept = np.array([best[z] < 0.5 for z in session.formulation.z], dtype=np.bool_)
-    v = np.vstack([reduced.floor, reduced.values[kept]]).max(axis=0)
+    v = np.concatenate([_demand(block, best) for block in session.formulation.blocks])
     grace = Task(task.problem, None, task.fixing, time_limit=task.seconds_left() + _POLISH_SECONDS)
     try:
         polished = Recourse(grace).complete(v, np.rint(x[task.problem.integer]))
     except (OutOfTime, ArithmeticError):
         polished = None
     return x if polished is None else polished
+
+
+def _demand(block: Block, solution: Solution) -> Floats:
+    """The least v that covers the scenarios which the solution keeps."""
+    kept = np.array([solution[z] < 0.5 for z in block.z], dtype=np.bool_)
+    v: Floats = np.vstack([block.reduced.floor, block.reduced.values[kept]]).max(axis=0)
+    return v
