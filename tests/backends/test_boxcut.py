@@ -14,6 +14,7 @@ import ccpbench
 from ccpbench import Problem, Split, reduce
 from ccpbench.backends.boxcut.master import Master
 from ccpbench.backends.boxcut.network import Networks
+from ccpbench.core.scenarios.stack import Stack
 from ccpbench.testing import check_plugin
 from tests.problems import capacitated
 
@@ -25,7 +26,7 @@ def random_box(seed, scenarios, rows):
     weights = random.integers(1, 5, scenarios)
     reduced = reduce(Problem(np.ones(rows), np.eye(rows), demand, 0.5, weights=weights))
     deepest = reduced.levels.deepest
-    networks = Networks(reduced)
+    networks = Networks(Stack([reduced]))
     return random, reduced, networks.of_box(deepest // 12, deepest)
 
 
@@ -59,7 +60,9 @@ def test_the_minimum_cut_equals_scipys_also_from_a_warm_flow(seed):
     for _ in range(6):
         prices, weight_price = random.integers(0, 30, 6), int(random.integers(0, 40))
         best = closure_by_scipy(reduced, network, prices, weight_price)
-        upper, (depths,) = network.cut(prices * 1.0, float(weight_price), -np.inf, np.inf)
+        upper, (depths,) = network.cut(
+            prices * 1.0, np.full(1, weight_price * 1.0), -np.inf, np.inf
+        )
         assert upper == pytest.approx(best, abs=1e-6)
         assert profit(reduced, network, prices, weight_price, depths) == best
 
@@ -68,7 +71,7 @@ def test_the_minimum_cut_equals_scipys_also_from_a_warm_flow(seed):
 def test_a_cut_stopped_at_once_still_bounds_and_narrows_validly(seed):
     random, reduced, network = random_box(seed, scenarios=14, rows=3)
     prices, weight_price = random.uniform(0, 3, 3), random.uniform(1, 6)
-    upper, _ = network.cut(prices, weight_price, np.inf, np.inf)
+    upper, _ = network.cut(prices, np.full(1, weight_price), np.inf, np.inf)
     lo, hi = network.narrowed(8.0)
     for depths in map(np.array, product(*map(range, network.lo, network.hi + 1))):
         loss = upper - profit(reduced, network, prices, weight_price, depths)

@@ -16,6 +16,7 @@ class Boxcut:
     default_branching: ClassVar[str] = "level"
     packages: ClassVar[tuple[str, ...]] = ("highspy", "numba")
     honours: ClassVar[tuple[str, ...]] = ("gap",)
+    takes: ClassVar[tuple[str, ...]] = ("several_constraints",)
 
     def check(self, branching: Branching | None, fixing: FixingRule) -> None:
         if not isinstance(branching, LevelBranching):
@@ -46,12 +47,13 @@ def _load_kernels() -> None:
     from ccpbench.backends.boxcut.network import Networks
     from ccpbench.core.model.example import paper_example
     from ccpbench.core.scenarios.reduction import reduce
+    from ccpbench.core.scenarios.stack import Stack
 
     reduced = reduce(paper_example())
     deepest = reduced.levels.deepest
-    network = Networks(reduced).of_box(np.zeros_like(deepest), deepest)
+    network = Networks(Stack([reduced])).of_box(np.zeros_like(deepest), deepest)
     assert network
     prices = np.ones(len(deepest))
-    network.masses(network.cut(prices, 1.0, 0.0, 0.0)[1])
+    network.masses(network.cut(prices, np.ones(1), 0.0, 0.0)[1])
     network.narrowed(1.0)
     network.rounded(prices, deepest)

@@ -35,7 +35,7 @@ class Bounding:
         self, task: Task, master: Master, incumbent: Incumbent, report: Callable[[], None]
     ) -> None:
         self._master, self._incumbent, self._report = master, incumbent, report
-        self._levels, self._budget = task.reduced.levels, task.reduced.budget
+        self._levels, self._budgets = task.stack.levels, task.stack.budgets
         self._centre_bound, self._converging = -math.inf, False
         self.cuts = 0
         self.estimate = -math.inf
@@ -56,7 +56,7 @@ class Bounding:
             if node.bound >= cutoff:
                 return None
         masses = network.masses(columns)
-        master.restart(columns, masses + self._budget - network.left)
+        master.restart(columns, masses + self._budgets - network.left)
         master.bound_integers(node.lower, node.upper)
         while self._solve(network):
             prices, rounds, self.estimate = master.prices(), rounds + 1, master.value
@@ -113,7 +113,7 @@ class Bounding:
         The cut may stop once the bound reaches `target`, or its column is well below `known`.
         """
         ceiling = self._ceiling(network, prices)
-        profit, column = network.cut(prices.rows, prices.weight, ceiling - target, ceiling - known)
+        profit, column = network.cut(prices.rows, prices.weights, ceiling - target, ceiling - known)
         self.cuts += 1
         bound = ceiling - profit
         node.bound = max(node.bound, bound)
@@ -127,14 +127,14 @@ class Bounding:
     def _ceiling(self, network: Network, prices: Prices) -> float:
         """The Lagrangian's value at `lo`. Less the closure's profit, it is a bound."""
         demand = self._levels.at(network.lo)
-        return float(prices.base + prices.rows @ demand - prices.weight * network.left)
+        return float(prices.base + prices.rows @ demand - prices.weights @ network.left)
 
     def _add_if_improving(self, network: Network, column: Ints, prices: Prices) -> bool:
         master = self._master
         excess = network.masses(column) - network.left
-        value = prices.base + prices.rows @ self._levels.at(column[0]) + prices.weight * excess[0]
+        value = prices.base + prices.rows @ self._levels.at(column[0]) + prices.weights @ excess[0]
         improves = value < master.value - _NOISE * abs(master.value)
-        return bool(improves) and master.add(column, excess + self._budget)
+        return bool(improves) and master.add(column, excess + self._budgets)
 
     def _solve(self, network: Network) -> bool:
         """Solve the master, finding columns that make it feasible if there are any."""
@@ -158,7 +158,7 @@ class Bounding:
             prices = master.prices()
             ceiling = self._ceiling(network, prices)
             profit, column = network.cut(
-                prices.rows, prices.weight, ceiling - 2 * _NO_OVERRUN, ceiling - master.value
+                prices.rows, prices.weights, ceiling - 2 * _NO_OVERRUN, ceiling - master.value
             )
             self.cuts += 1
             if ceiling - profit > _NO_OVERRUN:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ccpbench.backends.boxcut.incumbent import Incumbent
 from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.mixture import Mixture, joined
 from ccpbench.backends.boxcut.node import BoxNode, Move
 from ccpbench.backends.common.lp import Verdict
 from ccpbench.core.contracts.backend import Task
@@ -35,8 +36,8 @@ class Brancher:
     """
 
     def __init__(self, task: Task, master: Master, incumbent: Incumbent) -> None:
-        assert isinstance(task.branching, LevelBranching)
-        self._strategy, self._reduced = task.branching, task.reduced
+        self._strategies = [branching for branching, _ in task.strategies]
+        self._stack = task.stack
         self._master, self._incumbent = master, incumbent
         self._value = 0.0
         self.delegating = False
@@ -64,10 +65,9 @@ class Brancher:
         self._value = master.value
         integers = master.x[master.integers].clip(node.lower, node.upper)
         distance = np.abs(integers - np.rint(integers))
-        shares = master.shares
-        used = np.flatnonzero(shares)
-        depths = master.depths[used].clip(node.lo, node.hi)
-        mixture = shares[used] / shares[used].sum()
+        mixtures = master.mixtures
+        unclipped, mixture = joined(mixtures)
+        depths = unclipped.clip(node.lo, node.hi)
         parent = replace(
             node, columns=master.best_columns(prices), move=None, parent_value=self._value
         )
@@ -84,11 +84,10 @@ class Brancher:
                     self.recent_gains.extend(self._rates()[:, variable] * (fraction, 1 - fraction))
                     return self._on_integer(parent, integers, variable)
         if (depths != depths[0]).any():
-            box = Box(self._reduced, node.lo, node.hi, depths, mixture, prices.rows)
-            split = checked_split(self._strategy, box)
+            split = self._split(node, mixtures, depths, mixture, prices)
             deep_first = mixture @ (depths[:, split.row] > split.depth) > 0.5
             return _on_level(parent, split)[:: -1 if deep_first else 1]
-        if (master.depths[used] != depths).any():
+        if (unclipped != depths).any():
             return [parent]  # The box has shrunk away from the solution.
         if self.delegating:
             return self._by_mip(parent, depths[0])
@@ -104,10 +103,31 @@ class Brancher:
         """General integers follow the demand, and would be enumerated while it is still blurred."""
         if not self._general[variable] or (depths == depths[0]).all():
             return False
-        demands = self._reduced.levels.at(depths)
-        blur = prices.rows * (mixture @ np.abs(demands - mixture @ demands))
         gain = math.sqrt(self._scores(np.array([integers % 1, -integers % 1]))[variable])
-        return bool(_BLUR * blur.max() > gain)
+        return bool(_BLUR * (prices.rows * self._spread(depths, mixture)).max() > gain)
+
+    def _spread(self, depths: Ints, mixture: Floats) -> Floats:
+        demands = self._stack.levels.at(depths)
+        return mixture @ np.abs(demands - mixture @ demands)
+
+    def _split(
+        self, node: BoxNode, mixtures: list[Mixture], depths: Ints, shares: Floats, prices: Prices
+    ) -> Split:
+        """The strategy's split, in the chance constraint that has the most blurred row."""
+        stack, owner = self._stack, 0
+        if len(mixtures) > 1:
+            blur = (prices.rows + 1e-9 * (prices.rows.max() or 1)) * self._spread(depths, shares)
+            owner = stack.row_owner[np.where((depths != depths[0]).any(axis=0), blur, -1).argmax()]
+        rows, (own, own_shares), strategy = (
+            stack.rows[owner],
+            mixtures[owner],
+            self._strategies[owner],
+        )
+        lo, hi = node.lo[rows], node.hi[rows]
+        assert isinstance(strategy, LevelBranching)
+        box = Box(stack.parts[owner], lo, hi, own.clip(lo, hi), own_shares, prices.rows[rows])
+        row, depth = checked_split(strategy, box)
+        return Split(rows.start + row, depth)
 
     def _by_mip(self, parent: BoxNode, depths: Ints) -> list[BoxNode]:
         """The best x for the box's lowest demand bounds it. Then any level is split."""
@@ -127,12 +147,12 @@ class Brancher:
             return self._on_integer(parent, integers, int(distance.argmax()))
         if (parent.lo < parent.hi).any():
             return self._on_widest_row(parent, depths)
-        if self._reduced.mass(parent.lo) <= self._reduced.budget:  # Narrowing may have overspent.
+        if self._stack.fits(parent.lo):  # Narrowing may have overspent.
             self._incumbent.offer(parent.lo, integers)
         return []
 
     def _on_widest_row(self, parent: BoxNode, depths: Ints) -> list[BoxNode]:
-        levels = self._reduced.levels
+        levels = self._stack.levels
         row = int((levels.at(parent.lo) - levels.at(parent.hi)).argmax())
         return _on_level(parent, Split(row, max(int(depths[row]) - 1, int(parent.lo[row]))))
 

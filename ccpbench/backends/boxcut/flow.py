@@ -1,10 +1,17 @@
-"""Kernels of the maximum closure: choose a prefix of each chain for the most supply less weight.
+"""Kernels of the maximum closure: choose a prefix of each chain for the most supply less cost.
 
 Each entry has a supply that may flow to its own scenario, or up the chain to shallower entries.
-A scenario absorbs at most its weight. `flow[e]` is what entry e gives its scenario, and
-`slack[e]` is all that passes upward out of it, so that unused supply gathers at the chain's head.
+A scenario absorbs at most its cost, which is its weight times the price of weight. `flow[e]` is
+what entry e gives its scenario, and `slack[e]` is all that passes upward out of it, so that unused
+supply gathers at the chain's head.
 The flow is feasible at every moment, which makes the total at the heads an upper bound on the
 closure's value however early the search is stopped.
+
+For example, let every scenario cost 3. Chain A has the scenarios 1 and 2, with supplies 2 and 1.
+Chain B has scenario 1 alone, with supply 2. No prefix pays by itself. A's second entry sends its 1
+to scenario 2. Scenario 1 is offered 4 and absorbs 3, so 1 is left at a head, and no closure gains
+more. The search from that head reaches scenario 1 and, against the flow, the other chain's first
+entry. Those two entries gain 2 + 2 - 3 = 1, which is therefore the maximum.
 """
 
 from typing import NamedTuple
@@ -28,22 +35,32 @@ class Flow(NamedTuple):
 
 
 @kernel
-def start_flow(g: Graph, prices: Floats, memory: Floats) -> Flow:
-    """The remembered flow, cut back to the supplies `prices * step` and then topped up."""
-    flow, slack = np.empty(len(g.rank)), np.empty(len(g.rank))
-    spare = g.weights.astype(np.float64)
+def start_flow(g: Graph, prices: Floats, weight_prices: Floats, memory: Floats) -> Flow:
+    """The remembered flow, cut back to the supplies `prices * step` and then topped up.
+
+    `memory` is in units of weight, in which a flow changes least when all prices move together.
+    """
+    flow, slack, spare = np.empty(len(g.rank)), np.empty(len(g.rank)), np.empty(len(g.weights))
+    _set_to_costs(g, weight_prices, spare)
+    tiny = 1e-11 * spare.sum() / max(len(spare), 1)
     scenario, step, origin = g.scenario, g.step, g.origin
     for k in range(len(prices)):
-        carried = 0.0
+        carried, unit = 0.0, weight_prices[g.row_owner[k]]
         for e in range(g.row_start[k + 1] - 1, g.row_start[k] - 1, -1):
             carried += prices[k] * step[e]
-            flow[e] = min(memory[origin[e]], carried, spare[scenario[e]])
+            flow[e] = min(unit * memory[origin[e]], carried, spare[scenario[e]])
             spare[scenario[e]] -= flow[e]
             carried -= flow[e]
             slack[e] = carried
     for k in range(len(prices)):
         _top_up(scenario, flow, slack, spare, g.row_start[k], g.row_start[k + 1])
-    return Flow(flow, slack, spare, 1e-11 * g.weights.sum() / max(len(g.weights), 1))
+    return Flow(flow, slack, spare, tiny)
+
+
+@kernel
+def _set_to_costs(g: Graph, weight_prices: Floats, spare: Floats) -> None:
+    for i in range(len(spare)):
+        spare[i] = g.weights[i] * weight_prices[g.owner[i]]
 
 
 @kernel
@@ -193,22 +210,25 @@ def _pull(
 
 
 @kernel
-def finish(g: Graph, f: Flow, prices: Floats, reach: Ints, memory: Floats) -> float:
+def finish(
+    g: Graph, f: Flow, prices: Floats, weight_prices: Floats, reach: Ints, memory: Floats
+) -> float:
     """Remember the flow, turn `reach` into depths, and return the upper bound.
 
     The bound is worked out afresh from the flow alone, and holds for any non-negative flow, so
     rounding errors in the search cannot spoil it. `slack[e]` becomes what stopping just before
     entry e loses against the best prefix of its chain, and `spare` is recomputed too.
     """
-    for i in range(len(g.weights)):
-        f.spare[i] = g.weights[i]
+    _set_to_costs(g, weight_prices, f.spare)
     upper = 0.0
     for k in range(len(prices)):
         first, last = g.row_start[k], g.row_start[k + 1]
         gain = best = 0.0
+        unit = weight_prices[g.row_owner[k]]
         for e in range(first, last):
             amount = max(f.flow[e], 0.0)
-            memory[g.origin[e]] = amount
+            if unit > 0:
+                memory[g.origin[e]] = amount / unit
             f.spare[g.scenario[e]] -= amount
             f.slack[e] = gain
             gain += prices[k] * g.step[e] - amount

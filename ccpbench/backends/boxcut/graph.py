@@ -22,9 +22,10 @@ class Graph(NamedTuple):
         rank: Each entry's level.
         step: How much the row's demand falls on passing the entry. Within a tie, only the last
             entry has a step.
-        origin: Each entry's position in `Levels.members`, which is the same in every box.
+        origin: Each entry's position in `Stack.entries`, which is the same in every box.
         entries: Entries by scenario. Scenario i has those from `entry_start[i]` up to the next.
-        left: The budget that `lo` leaves.
+        row_owner, owner: The chance constraint of each row, and of each scenario.
+        left: What `lo` leaves of each constraint's budget.
     """
 
     lo: Ints
@@ -38,7 +39,9 @@ class Graph(NamedTuple):
     weights: Ints
     entry_start: Ranks
     entries: Ranks
-    left: int
+    row_owner: Ints
+    owner: Ints
+    left: Ints
 
 
 @kernel
@@ -48,19 +51,20 @@ def build(
     members: Ranks,
     member_start: Ints,
     weights: Ints,
-    budget: int,
+    row_owner: Ints,
+    budgets: Ints,
     lo: Ints,
     hi: Ints,
 ) -> Graph:
-    """The graph of a tightened copy of the box. `left` is negative if the box is infeasible."""
+    """The graph of a tightened copy of the box. It is infeasible if any `left` is negative."""
     lo, hi = lo.copy(), hi.copy()
     local = np.full(len(weights), _UNSEEN, dtype=np.int32)
-    left, size = budget, 0
+    left, size = budgets.copy(), 0
     for k in range(len(lo)):
         for at in range(member_start[start[k]], member_start[start[k] + lo[k]]):
             if local[members[at]] != _SPENT:
                 local[members[at]] = _SPENT
-                left -= weights[members[at]]
+                left[row_owner[k]] -= weights[members[at]]
         size += member_start[start[k] + hi[k]] - member_start[start[k] + lo[k]]
 
     row_start = np.zeros(len(lo) + 1, dtype=np.int64)
@@ -76,7 +80,7 @@ def build(
                     extra += weights[members[at]]
                     row[count], rank[count], origin[count] = k, level, at
                     count += 1
-            if extra > left:
+            if extra > left[row_owner[k]]:
                 count, hi[k] = before, level
                 break
         row_start[k + 1] = count
@@ -89,6 +93,9 @@ def build(
 
     scenario, own_weights = _renumber(members, weights, origin[:count], local)
     entry_start, entries = _by_scenario(scenario, len(own_weights))
+    owner = np.empty(len(own_weights), dtype=np.int64)
+    for i in range(len(owner)):
+        owner[i] = row_owner[row[entries[entry_start[i]]]]
     return Graph(
         lo,
         hi,
@@ -101,6 +108,8 @@ def build(
         own_weights,
         entry_start,
         entries,
+        row_owner,
+        owner,
         left,
     )
 
@@ -137,23 +146,22 @@ def _by_scenario(scenario: Ranks, count: int) -> tuple[Ranks, Ranks]:
 def settle(g: Graph, columns: Ints) -> Ints:
     """Clip each depth vector to the box and deepen it where that is free, in place.
 
-    Returns the weight that each gives up beyond what `lo` does.
+    Returns the weight that each gives up in each constraint, beyond what `lo` does.
     """
-    masses = np.zeros(len(columns), dtype=np.int64)
+    masses = np.zeros((len(columns), len(g.left)), dtype=np.int64)
     seen = np.full(len(g.weights), -1, dtype=np.int32)
     ends = np.empty(len(g.lo), dtype=np.int64)
     scenario, rank, weights = g.scenario, g.rank, g.weights
     for j in range(len(columns)):
-        mass = 0
         for k in range(len(g.lo)):
-            e, last, depth = g.row_start[k], g.row_start[k + 1], columns[j, k]
+            e, last, depth, mass = g.row_start[k], g.row_start[k + 1], columns[j, k], 0
             while e < last and rank[e] < depth:
                 i = scenario[e]
                 mass += weights[i] * (seen[i] != j)
                 seen[i] = j
                 e += 1
             ends[k] = e
-        masses[j] = mass
+            masses[j, g.row_owner[k]] += mass
         for k in range(len(g.lo)):
             e, last = ends[k], g.row_start[k + 1]
             while e < last and seen[scenario[e]] == j:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.mixture import joined
 from ccpbench.backends.boxcut.network import Network
 from ccpbench.backends.boxcut.node import BoxNode
 from ccpbench.backends.common.recourse import LARGE, Recourse
@@ -20,9 +21,9 @@ _MIP_NODES = 200
 
 def roundings(network: Network, master: Master, prices: Prices) -> Ints:
     """Depth vectors within the budget: from the master's mixture, and from its main columns."""
-    shares = master.shares
-    starts = [np.floor(shares @ master.depths[: len(shares)] + 1e-6).astype(np.int64)]
-    starts += list(master.depths[np.argsort(-shares, kind="stable")[:_COLUMNS_ROUNDED]])
+    depths, shares = joined(master.mixtures)
+    starts = [np.floor(shares @ depths + 1e-6).astype(np.int64)]
+    starts += list(depths[np.argsort(-shares, kind="stable")[:_COLUMNS_ROUNDED]])
     # Rows without a price still get some, or the rounding would raise them without limit.
     row_prices = prices.rows + 0.01 * (prices.rows.mean() or 1)
     return np.array([network.rounded(row_prices, start) for start in starts])
@@ -36,7 +37,7 @@ class Incumbent:
 
     def __init__(self, task: Task, uses_mip: bool = True) -> None:
         self._task, self._uses_mip = task, uses_mip
-        self._levels = task.reduced.levels
+        self._levels = task.stack.levels
         self._recourse = Recourse(task)
         self.dives_are_long = self._recourse.dives_are_long
         self._dives = self._fractional = 0
@@ -61,7 +62,7 @@ class Incumbent:
         if key not in self._least_costs:
             v = self._levels.at(depths)
             x = recourse.solve_mip(v, recourse.integer_lower, recourse.integer_upper)
-            if self._task.reduced.mass(depths) <= self._task.reduced.budget:
+            if self._task.stack.fits(depths):
                 self.accept(x)
             self._least_costs[key] = math.inf if x is None else float(self._task.problem.cost @ x)
         return self._least_costs[key]

@@ -1,15 +1,16 @@
-"""The master LP: x, and a mixture of a few depth vectors whose mean mass fits the budget."""
+"""The master LP: x, and for each chance constraint a mixture whose mean mass fits its budget."""
 
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
+from ccpbench.backends.boxcut.mixture import Mixture
+from ccpbench.backends.boxcut.pool import ColumnPool
 from ccpbench.backends.common.lp import Relaxation
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 
-_USED = 1e-9
 _BUDGET_SIZE = 100.0
 _DEVEX = 1
 
@@ -19,103 +20,105 @@ class Prices(NamedTuple):
 
     Attributes:
         rows: pi, the price of each row's demand.
-        weight: mu, the price of a unit of weight.
+        weights: mu, the price of a unit of weight in each chance constraint.
         base: A lower bound on c'x - pi'Tx over the node's relaxation of X.
     """
 
     rows: Floats
-    weight: float
+    weights: Floats
     base: float
 
     def towards(self, other: "Prices", share: float) -> "Prices":
         """A convex combination. `base` is concave in pi, so it stays a lower bound."""
         return Prices(
             self.rows + share * (other.rows - self.rows),
-            self.weight + share * (other.weight - self.weight),
+            self.weights + share * (other.weights - self.weights),
             self.base + share * (other.base - self.base),
         )
 
 
 class Master(Relaxation):
-    """After x comes the budget's overrun, which only phase one allows, and then the shares y."""
+    """After x come the budgets' overruns, which only phase one allows, and then the shares y.
+
+    After the rows of T come one budget row for each chance constraint, and then the rows that make
+    each one's shares sum to 1. A column is the part of a depth vector in one constraint, its owner.
+    """
 
     def __init__(self, task: Task) -> None:
-        super().__init__(task, spare_rows=2)
-        self._levels, self._floor = task.reduced.levels, task.reduced.floor
+        self._stack = stack = task.stack
+        height, count = len(stack.floor), len(stack.parts)
+        super().__init__(task, spare_rows=2 * count)
         self._cost = task.problem.cost
         technology = task.problem.technology
         self._technology = technology.toarray() if np.prod(technology.shape) < 2e4 else technology
-        rows = len(self._floor)
-        self._mass_unit = max(task.reduced.budget, 1) / _BUDGET_SIZE
-        self.demand(self._floor)
-        self.highs.changeRowBounds(rows, -np.inf, task.reduced.budget / self._mass_unit)
-        self.highs.changeRowBounds(rows + 1, 1.0, 1.0)
-        self.highs.addCol(0.0, 0.0, 0.0, 1, np.array([rows], dtype=np.int32), np.array([-1.0]))
-        self._first = self.width + 1
-        self._seeking = False
-        self._leeway = 0.0
+        self._mass_units = np.maximum(stack.budgets, 1) / _BUDGET_SIZE
+        self.demand(stack.floor)
+        for at, budget in enumerate(stack.budgets / self._mass_units):
+            self.highs.changeRowBounds(height + at, -np.inf, budget)
+            self.highs.changeRowBounds(height + count + at, 1.0, 1.0)
+            self.highs.addCol(0.0, 0.0, 0.0, 1, np.array([height + at], np.int32), -np.ones(1))
+        self._first = self.width + count
+        self._overruns = np.arange(self.width, self._first, dtype=np.int32)
+        self._seeking, self._leeway = False, 0.0
         self.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
-        self.depths: Ints = np.empty((0, rows), dtype=np.int64)
-        self.masses: Ints = np.empty(0, dtype=np.int64)
-        self._position: dict[bytes, int] = {}
-        self._active = np.empty(0, dtype=np.bool_)
+        self._pool = ColumnPool(stack)
 
     @property
-    def shares(self) -> Floats:
-        """y in the last solution, with noise set to zero."""
-        y = self.values[self._first :]
-        return np.where((y > _USED) & self._active[: len(y)], y, 0.0)
+    def mixtures(self) -> list[Mixture]:
+        """Each chance constraint's part of the last solution."""
+        return self._pool.mixtures(self.values[self._first :])
 
     @property
     def overrun(self) -> float:
-        """By how much the last solution exceeds the budget, in the LP's own units."""
-        return float(self.values[self.width])
+        """By how much the last solution exceeds the budgets, in the LP's own units."""
+        return float(self.values[self.width : self._first].sum())
 
     def prices(self) -> Prices:
         """The duals of the last solution."""
-        duals = np.array(self.solution.row_dual[: len(self._floor) + 1])
-        rows = np.maximum(duals[:-1], 0)
+        height = len(self._stack.floor)
+        duals = np.array(self.solution.row_dual[: height + len(self._overruns)])
+        rows = np.maximum(duals[:height], 0)
         cost = 0.0 if self._seeking else self.value
         base = cost - rows @ (self._technology @ self.x)
-        return Prices(rows, max(-duals[-1], 0.0) / self._mass_unit, base)
+        return Prices(rows, np.maximum(-duals[height:], 0.0) / self._mass_units, base)
 
     def restart(self, depths: Ints, masses: Ints) -> None:
         """Allow these depth vectors only.
 
         The others are closed, not deleted, while they are in the basis, so the LP stays warm.
         """
+        pool = self._pool
         if self._leeway:
             self._leeway = 0.0
-            self.highs.changeColBounds(self.width, 0.0, 0.0)
-        self._active[:] = False
-        self._insert(depths, masses)
-        if len(self.depths) > 2 * len(depths) + 10:
-            self._delete_all_but(self._active.copy())
-        count = len(self._active)
-        columns = np.arange(self._first, self._first + count, dtype=np.int32)
+            self._allow_overruns(0.0)
+        pool.active[:] = False
+        self._append(pool.insert(depths, masses)[1])
+        if len(pool) > 2 * pool.active.sum() + 10:
+            self._delete_all_but(pool.active.copy())
+        columns = np.arange(self._first, self._first + len(pool), dtype=np.int32)
         self.highs.changeColsBounds(
-            count, columns, np.zeros(count), np.where(self._active, np.inf, 0)
+            len(pool), columns, np.zeros(len(pool)), np.where(pool.active, np.inf, 0)
         )
 
     def add(self, depths: Ints, masses: Ints) -> bool:
         """Allow more depth vectors. False if all of them were allowed already."""
-        reopened, added = self._insert(depths, masses)
+        reopened, added = self._pool.insert(depths, masses)
+        self._append(added)
         for position in reopened:
             self.highs.changeColBounds(self._first + position, 0.0, np.inf)
         return bool(reopened or added)
 
     def best_columns(self, prices: Prices) -> Ints:
         """As many of the allowed depth vectors as a basis can hold, the cheapest at `prices`."""
-        best = self.depths[self._cheapest(prices, len(self._floor) + 2)]
+        best = self._pool.side_by_side(self._pool.cheapest(prices.rows, prices.weights, 1, 2))
         # Open nodes keep these, and they are most of a long search's memory.
         return best.astype(np.min_scalar_type(-1 - best.max()))
 
     def trim(self, prices: Prices) -> None:
         """Delete the dearest columns if there are many. They are dense, and slow every pivot."""
-        enough = 3 * len(self._floor) // 2 + 10
-        if 2 * len(self.depths) > 3 * enough:
-            kept = np.zeros_like(self._active)
-            kept[self._cheapest(prices, enough)] = True
+        if len(self._pool) > 2.25 * len(self._stack.floor) + 15 * len(self._overruns):
+            kept = np.zeros_like(self._pool.active)
+            kept[np.concatenate(self._pool.cheapest(prices.rows, prices.weights, 1.5, 10))] = True
             self._delete_all_but(kept)
 
     def widen_budget(self) -> None:
@@ -126,50 +129,37 @@ class Master(Relaxation):
 
     def seek_feasibility(self, seeking: bool) -> None:
         """Switch to minimising the overrun, or back to the real objective."""
-        self._seeking = seeking
+        self._seeking, count = seeking, len(self._overruns)
         self.highs.changeColsCost(self.width, self.columns, self._cost * (not seeking))
-        self.highs.changeColCost(self.width, float(seeking))
-        self.highs.changeColBounds(self.width, 0.0, np.inf if seeking else self._leeway)
+        self.highs.changeColsCost(count, self._overruns, np.full(count, float(seeking)))
+        self._allow_overruns(np.inf if seeking else self._leeway)
 
-    def _cheapest(self, prices: Prices, count: int) -> Ints:
-        cost = self._levels.at(self.depths) @ prices.rows + prices.weight * self.masses
-        allowed = np.flatnonzero(self._active)
-        return allowed[np.argsort(cost[allowed], kind="stable")[:count]]
+    def _allow_overruns(self, most: float) -> None:
+        count = len(self._overruns)
+        self.highs.changeColsBounds(count, self._overruns, np.zeros(count), np.full(count, most))
 
-    def _insert(self, depths: Ints, masses: Ints) -> tuple[list[int], list[int]]:
-        reopened: list[int] = []
-        added: list[int] = []
-        known = len(self._active)
-        for index, column in enumerate(depths):
-            position = self._position.setdefault(column.tobytes(), known + len(added))
-            if position == known + len(added):
-                added.append(index)
-            elif position < known and not self._active[position]:
-                self._active[position] = True
-                reopened.append(position)
-        if added:
-            self._append(depths[added], masses[added])
-        return reopened, added
-
-    def _append(self, depths: Ints, masses: Ints) -> None:
-        count, height = len(depths), len(self._floor) + 2
-        entries = np.ones((count, height))
-        entries[:, :-2] = self._floor - self._levels.at(depths)
-        entries[:, -2] = masses / self._mass_unit
-        zeros = np.zeros(count)
+    def _append(self, count: int) -> None:
+        """Give HiGHS the pool's newest columns."""
+        if not count:
+            return
+        pool, stack = self._pool, self._stack
+        height, owners = len(stack.floor), pool.owners[-count:]
+        entries, each = np.zeros((count, height + 2 * len(self._overruns))), np.arange(count)
+        entries[:, :height] = stack.floor - stack.levels.at(pool.depths[-count:])
+        entries[each, height + owners] = pool.masses[-count:] / self._mass_units[owners]
+        entries[each, height + len(self._overruns) + owners] = 1
+        column, row = entries.nonzero()
+        zeros, starts = np.zeros(count), np.searchsorted(column, each).astype(np.int32)
         self.highs.addCols(
             count,
             zeros,
             zeros,
-            np.full(count, np.inf),
-            entries.size,
-            np.arange(0, entries.size, height, dtype=np.int32),
-            np.arange(entries.size, dtype=np.int32) % height,
-            entries.ravel(),
+            zeros + np.inf,
+            len(row),
+            starts,
+            row.astype(np.int32),
+            entries[column, row],
         )
-        self.depths = np.concatenate([self.depths, depths])
-        self.masses = np.concatenate([self.masses, masses])
-        self._active = np.concatenate([self._active, np.ones(count, dtype=np.bool_)])
 
     def _delete_all_but(self, kept: Mask) -> None:
         """Basic columns stay too."""
@@ -178,6 +168,4 @@ class Master(Relaxation):
             kept |= status == int(highspy.HighsBasisStatus.kBasic)
         dropped = (self._first + np.flatnonzero(~kept)).astype(np.int32)
         self.highs.deleteCols(len(dropped), dropped)
-        self.depths, self.masses = self.depths[kept], self.masses[kept]
-        self._active = self._active[kept]
-        self._position = {column.tobytes(): at for at, column in enumerate(self.depths)}
+        self._pool.keep(kept)

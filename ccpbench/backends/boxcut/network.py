@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ccpbench.backends.boxcut import flow, graph, rounding
-from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats, Ints
 
 # The clock is checked after about this many entries have been swept.
@@ -19,41 +19,33 @@ class Network:
         self.lo, self.hi, self.left = box.lo, box.hi, box.left
         self._graph, self._memory, self._should_stop = box, memory, should_stop
         self._flow: flow.Flow | None = None
-        self._weight_price = 0.0
 
     def masses(self, columns: Ints) -> Ints:
-        """Fit depth vectors to the box, in place, and return the weight that each gives up."""
+        """Fit depth vectors to the box, in place, and return the weights that each gives up."""
         return graph.settle(self._graph, columns)
 
     def cut(
-        self, prices: Floats, weight_price: float, low: float, known: float
+        self, prices: Floats, weight_prices: Floats, low: float, known: float
     ) -> tuple[float, Ints]:
-        """Maximise prices'(L[lo] - L[d]) - weight_price * weight(d) over the box.
+        """Maximise prices'(L[lo] - L[d]) - weight_prices'masses(d) over the box.
 
         Returns an upper bound on that profit, and a good d as a table of one row. The search ends
         early if the bound falls to `low`, or if d is a clear gain over a profit of `known`.
         """
-        g = self._graph
-        self._weight_price = weight_price
-        if weight_price <= 0:
-            self._flow = None
-            return float(prices[g.row] @ g.step), self.hi[None].copy()
-        prices = prices / weight_price
-        self._flow = current = flow.start_flow(g, prices, self._memory)
+        g, memory = self._graph, self._memory
+        self._flow = current = flow.start_flow(g, prices, weight_prices, memory)
         depths = np.empty_like(self.lo)
         sweeps = 1 + _WORK_BETWEEN_CHECKS // (len(g.step) + 100)
-        while not flow.improve(
-            g, current, depths, low / weight_price, known / weight_price, sweeps
-        ):
+        while not flow.improve(g, current, depths, low, known, sweeps):
             if self._should_stop():
                 break
-        return weight_price * flow.finish(g, current, prices, depths, self._memory), depths[None]
+        return flow.finish(g, current, prices, weight_prices, depths, memory), depths[None]
 
     def narrowed(self, affordable: float) -> tuple[Ints, Ints]:
         """The part of the box that the last cut shows to lose less than `affordable`."""
         lo, hi = self.lo.copy(), self.hi.copy()
         if self._flow is not None:
-            flow.narrow(self._graph, self._flow, affordable / self._weight_price, lo, hi)
+            flow.narrow(self._graph, self._flow, affordable, lo, hi)
         return lo, hi
 
     def rounded(self, prices: Floats, depths: Ints) -> Ints:
@@ -66,21 +58,21 @@ class Network:
 class Networks:
     """Makes the network of any box. All share one memory, so each flow starts from the last."""
 
-    def __init__(self, reduced: Reduced, should_stop: Callable[[], bool] = bool) -> None:
-        lv = reduced.levels
-        self._data = lv.values, lv.start, lv.members, lv.member_start, reduced.weights
-        self._budget = reduced.budget
-        self._memory = np.zeros(len(lv.members))
+    def __init__(self, stack: Stack, should_stop: Callable[[], bool] = bool) -> None:
+        levels, entries = stack.levels, stack.entries
+        self._data = levels.values, levels.start, entries.scenario, entries.level_start
+        self._limits = stack.weights, stack.row_owner, stack.budgets
+        self._memory = np.zeros(len(entries.scenario))
         self._should_stop = should_stop
 
     @property
     def last_flow(self) -> Floats:
-        """What each entry of `Levels.members` gave its scenario in the last cut that had it."""
+        """What weight each of `Stack.entries` gave its scenario in the last cut that had it."""
         return self._memory.copy()
 
     def of_box(self, lo: Ints, hi: Ints) -> Network | None:
         """None if the box is empty or over the budget."""
         if (lo > hi).any():
             return None
-        box = graph.build(*self._data, self._budget, lo, hi)
-        return Network(box, self._memory, self._should_stop) if box.left >= 0 else None
+        box = graph.build(*self._data, *self._limits, lo, hi)
+        return Network(box, self._memory, self._should_stop) if box.left.min() >= 0 else None

@@ -12,23 +12,25 @@ _LOOKAHEAD = 30
 
 @kernel
 def round_to_budget(g: Graph, prices: Floats, depths: Ints) -> None:
-    """Keep scenarios until the budget holds, then spend what is left, greedily and in place."""
+    """Keep scenarios until each budget holds, then spend what is left, greedily and in place."""
     ends = g.row_start[:-1].copy()
     uses = np.zeros(len(g.weights), dtype=np.int32)
-    left = g.left
-    for k in range(len(ends)):
-        end = ends[k]
-        while end < g.row_start[k + 1] and g.rank[end] < depths[k]:
-            end += 1
-        left -= _move(g, uses, ends, k, end)
-    worth = _worth(g, prices)
-    while left < 0:
-        left -= _keep_cheapest(g, worth, uses, ends)
-    while True:
-        row, end = _best_extension(g, worth, uses, ends, left)
-        if row < 0:
-            break
-        left -= _move(g, uses, ends, row, end)
+    worth, last = _worth(g, prices), 0
+    for owner in range(len(g.left)):
+        first, left = last, g.left[owner]
+        while last < len(ends) and g.row_owner[last] == owner:
+            end = ends[last]
+            while end < g.row_start[last + 1] and g.rank[end] < depths[last]:
+                end += 1
+            left -= _move(g, uses, ends, last, end)
+            last += 1
+        while left < 0:
+            left -= _keep_cheapest(g, worth, uses, ends, first, last)
+        while True:
+            row, end = _best_extension(g, worth, uses, ends, first, last, left)
+            if row < 0:
+                break
+            left -= _move(g, uses, ends, row, end)
     for k in range(len(ends)):
         depths[k] = g.rank[ends[k]] if ends[k] < g.row_start[k + 1] else g.hi[k]
 
@@ -57,10 +59,10 @@ def _move(g: Graph, uses: Ranks, ends: Ints, k: int, end: int) -> int:
 
 
 @kernel
-def _keep_cheapest(g: Graph, worth: Floats, uses: Ranks, ends: Ints) -> int:
-    """Of the scenarios at the ends of the prefixes, keep the one that costs least per weight."""
+def _keep_cheapest(g: Graph, worth: Floats, uses: Ranks, ends: Ints, a: int, b: int) -> int:
+    """Of the scenarios that end the prefixes of rows a to b, keep the cheapest per weight."""
     best, least = -1, np.inf
-    for k in range(len(ends)):
+    for k in range(a, b):
         if ends[k] > g.row_start[k]:
             i, cost = g.scenario[ends[k] - 1], 0.0
             for e in g.entries[g.entry_start[i] : g.entry_start[i + 1]]:
@@ -78,10 +80,12 @@ def _keep_cheapest(g: Graph, worth: Floats, uses: Ranks, ends: Ints) -> int:
 
 
 @kernel
-def _best_extension(g: Graph, worth: Floats, uses: Ranks, ends: Ints, left: int) -> tuple[int, int]:
+def _best_extension(
+    g: Graph, worth: Floats, uses: Ranks, ends: Ints, a: int, b: int, left: int
+) -> tuple[int, int]:
     """The affordable longer prefix that gains the most per weight, as (row, end), or row -1."""
     best_row, best_end, best = -1, 0, 0.0
-    for k in range(len(ends)):
+    for k in range(a, b):
         weight = fresh = 0
         for e in range(ends[k], g.row_start[k + 1]):
             if uses[g.scenario[e]] == 0:

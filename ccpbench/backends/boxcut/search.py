@@ -11,6 +11,7 @@ from ccpbench.backends.boxcut.children import Brancher
 from ccpbench.backends.boxcut.forecast import tree_size
 from ccpbench.backends.boxcut.incumbent import Incumbent, roundings
 from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.mixture import joined
 from ccpbench.backends.boxcut.network import Network, Networks
 from ccpbench.backends.boxcut.node import BoxNode, OpenNodes
 from ccpbench.backends.common.lp import OutOfTime
@@ -48,7 +49,7 @@ class Search:
     def __init__(self, task: Task, report: Callable[[], None] | None = None) -> None:
         self._task, self._is_stage = task, report is not None
         self._report = report or (lambda: task.report(self.incumbent.value, self.bound, self.nodes))
-        self._networks = Networks(task.reduced, task.should_stop)
+        self._networks = Networks(task.stack, task.should_stop)
         self._master = Master(task)
         self.incumbent = Incumbent(task, uses_mip=not self._is_stage)
         self._bounding = Bounding(task, self._master, self.incumbent, self._report)
@@ -92,7 +93,7 @@ class Search:
     @property
     def work(self) -> float:
         """What the search has cost, in the units of `Relaxation.work`."""
-        per_cut = 1e-4 + 1.5e-7 * len(self._task.reduced.levels.members)
+        per_cut = 1e-4 + 1.5e-7 * len(self._task.stack.entries.level)
         others = self._bounding.cuts * per_cut + self.nodes * 5e-4
         return self._master.work + self.incumbent.work + others
 
@@ -107,7 +108,7 @@ class Search:
         return {"minimum_cuts": self._bounding.cuts, "master_solves": self._master.solves}
 
     def _root(self, bound: float) -> BoxNode:
-        deepest, master = self._task.reduced.levels.deepest, self._master
+        deepest, master = self._task.stack.levels.deepest, self._master
         integers = master.integer_lower, master.integer_upper
         return BoxNode(np.zeros_like(deepest), deepest, *integers, deepest[None], bound)
 
@@ -129,12 +130,11 @@ class Search:
         return [child for child in self._brancher.children(node, prices) if not self._prunes(child)]
 
     def _root_solution(self, network: Network, prices: Prices, best: Prices) -> RootSolution:
-        master, shares = self._master, self._master.shares
-        network.cut(best.rows, best.weight, -math.inf, math.inf)
+        master = self._master
+        network.cut(best.rows, best.weights, -math.inf, math.inf)
         rounded = roundings(network, master, prices)
-        rounded = rounded[(self._task.reduced.levels.at(rounded) @ prices.rows).argmin()]
-        used = np.flatnonzero(shares)
-        mixture = master.depths[used], shares[used] / shares[used].sum()
+        rounded = rounded[(self._task.stack.levels.at(rounded) @ prices.rows).argmin()]
+        mixture = joined(master.mixtures)
         return RootSolution(master.x.copy(), *mixture, rounded, self._networks.last_flow)
 
     def _next(self, children: list[BoxNode]) -> BoxNode | None:

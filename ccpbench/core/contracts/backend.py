@@ -1,5 +1,6 @@
 """The contract of a backend: it gets a `Task` and returns an `Outcome`."""
 
+import copy
 import math
 import threading
 import time
@@ -82,6 +83,15 @@ class Task:
         chance = self.problem.chance
         return Stack([self.reduced] if len(chance) == 1 else [reduce(part) for part in chance])
 
+    @cached_property
+    def strategies(self) -> list[tuple[Branching | None, FixingRule]]:
+        """`branching` and `fixing` for each chance constraint.
+
+        A strategy may remember things about the scenarios it has seen, so each gets its own copy.
+        """
+        own = self.branching, self.fixing
+        return [own, *(_copied(own) for _ in self.problem.chance[1:])]
+
     def seconds_left(self) -> float:
         """The time until the limit, which may be infinite."""
         return max(0.0, self.time_limit - (time.perf_counter() - self.started))
@@ -131,6 +141,13 @@ class Task:
                 stop()
                 raise
             return future.result()
+
+
+def _copied(strategies: T) -> T:
+    try:
+        return copy.deepcopy(strategies)
+    except Exception:  # It may hold a file or a solver.
+        return strategies
 
 
 @runtime_checkable

@@ -33,6 +33,10 @@ class Ladders:
         """Each row's highest level, which gives up nothing."""
         return self.values[self.start[:-1]]
 
+    def row_of(self, positions: Ints) -> Ints:
+        """The row that each of these positions in `values` lies in."""
+        return np.searchsorted(self.start, positions, side="right") - 1
+
     def reached_by(self, v: Floats) -> Ints:
         """The shallowest depth vector whose demand is at most v, or at the floor where none is."""
         missed = self.values > np.repeat(v, self.deepest + 1)
