@@ -22,6 +22,7 @@ class Auto:
     default_branching: ClassVar[str] = Boxcut.default_branching
     packages: ClassVar[tuple[str, ...]] = Boxcut.packages
     honours: ClassVar[tuple[str, ...]] = ("gap", "threads")
+    takes: ClassVar[tuple[str, ...]] = ("several_constraints",)
 
     prover: Literal["observe", "highs"] = "observe"
 

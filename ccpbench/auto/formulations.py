@@ -13,6 +13,7 @@ from scipy import sparse
 from ccpbench.auto.risk_cuts import RiskCut
 from ccpbench.backends.common.mip.messages import Mip
 from ccpbench.core.contracts.backend import Task
+from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 # These heuristics take most of HiGHS's time on small models, and stages 2 and 3 do their job.
@@ -46,38 +47,39 @@ class LevelModel:
     """
 
     def __init__(self, task: Task, covers: Sequence[Mask] = ()) -> None:
-        """Each of the `covers` is a set of scenarios that is known to overrun the budget."""
-        self._task, reduced = task, task.reduced
-        levels, rows = reduced.levels, len(reduced.floor)
+        """Each of the `covers` is a set of scenarios that is known to overrun a budget."""
+        self._task, stack = task, task.stack
+        levels, rows, scenarios = stack.levels, len(stack.floor), len(stack.weights)
         self._row = row = np.repeat(np.arange(rows), levels.deepest)
         first = np.append(0, levels.deepest.cumsum())
         self._level, count = np.arange(len(row)) - first[row], len(row)
         chained = np.flatnonzero(row[:-1] == row[1:])
-        scenario, of_row = np.nonzero(levels.ranks < levels.deepest)
-        w_of = first[of_row] + levels.ranks[scenario, of_row]
+        order = np.argsort(stack.entries.scenario, kind="stable")
+        scenario, level = stack.entries.scenario[order].astype(np.int64), stack.entries.level[order]
+        w_of = level - levels.row_of(level)  # Each row before it has a floor, which has no w.
         drops = _picking(row, rows, levels.steps[levels.start[row] + self._level]).T
-        weights, budget = _in_budget_units(task, reduced.weights)
+        weights, budget = _budget_rows(stack, stack.weights, stack.scenario_owner)
         blocks = [
             [task.problem.technology, drops, None],
             [None, _picking(chained, count) - _picking(chained + 1, count), None],
-            [None, -_picking(w_of, count), _picking(scenario, len(reduced))],
+            [None, -_picking(w_of, count), _picking(scenario, scenarios)],
             [None, None, -weights],
         ]
         sides = [levels.top, np.zeros(len(chained) + len(scenario)), -budget]
         for cover in covers:
             blocks.append([None, None, sparse.csr_array(-1.0 * cover[None])])
             sides.append(np.array([1.0 - cover.sum()]))
-        binary = np.arange(count + len(reduced)) < count
+        binary = np.arange(count + scenarios) < count
         self.mip = _beside_x(task, blocks, sides, binary)
 
     def columns_for(self, x: Floats) -> Floats:
         depths = covered_depths(self._task, x)
-        given_up = self._task.reduced.levels.violated_by(depths)
+        given_up = self._task.stack.violated_by(depths)
         return np.concatenate([x, self._level < depths[self._row], given_up])
 
     def depths_in(self, columns: Floats) -> Ints:
         w = columns[len(self._task.problem.cost) :][: len(self._row)]
-        return np.bincount(self._row[w > 0.5], minlength=len(self._task.reduced.floor))
+        return np.bincount(self._row[w > 0.5], minlength=len(self._task.stack.floor))
 
 
 class RiskModel:
@@ -85,11 +87,13 @@ class RiskModel:
 
     def __init__(self, task: Task, cuts: Sequence[RiskCut]) -> None:
         self._task, self._cuts = task, cuts
-        top, blocks, sides = task.reduced.levels.top, [], []
+        top, blocks, sides = task.stack.levels.top, [], []
         for at, cut in enumerate(cuts):
             before, after = [None] * at, [None] * (len(cuts) - at - 1)
             drops = _picking(cut.row, len(top), cut.width).T
-            risks, budget = _in_budget_units(task, cut.risk * (1 - 1e-9))
+            risks, budget = _budget_rows(
+                task.stack, cut.risk * (1 - 1e-9), task.stack.row_owner[cut.row]
+            )
             blocks += [[task.problem.technology, *before, drops, *after]]
             blocks += [[None, *before, -risks, *after]]
             sides += [top, -budget]
@@ -97,7 +101,7 @@ class RiskModel:
         self.mip = _beside_x(task, blocks, sides, np.zeros(pieces, dtype=np.bool_))
 
     def columns_for(self, x: Floats) -> Floats:
-        levels = self._task.reduced.levels
+        levels = self._task.stack.levels
         drops = levels.top - levels.at(covered_depths(self._task, x))
         return np.concatenate([x, *(cut.used(drops) for cut in self._cuts)])
 
@@ -108,7 +112,7 @@ class RiskModel:
 def covered_depths(task: Task, x: Floats) -> Ints:
     """The shallowest depth vector that x covers."""
     supply = task.problem.technology @ x
-    return task.reduced.levels.reached_by(supply + _COVERED * (1 + np.abs(supply)))
+    return task.stack.levels.reached_by(supply + _COVERED * (1 + np.abs(supply)))
 
 
 def _beside_x(task: Task, blocks: list[list[Any]], sides: list[Floats], binary: Any) -> Mip:
@@ -129,17 +133,17 @@ def _beside_x(task: Task, blocks: list[list[Any]], sides: list[Floats], binary: 
     )
 
 
-def _in_budget_units(task: Task, weights: Any) -> tuple[sparse.csr_array, Floats]:
+def _budget_rows(stack: Stack, weights: Any, owners: Ints) -> tuple[sparse.csr_array, Floats]:
     """A budget too large to be exact gets some slack, and weights lost in that are left out.
 
     Otherwise HiGHS divides its rounding errors by them, and can cut off what just fits.
     """
-    budget = task.reduced.budget
-    if budget <= _LARGEST_EXACT_BUDGET:
-        return sparse.csr_array(weights[None] * 1.0), np.array([budget * 1.0])
-    shares = np.where(weights > _SLACK * budget / 10, weights / budget, 0)
-    side = np.array([1 + _SLACK])
-    return sparse.csr_array(shares[None] * _LARGEST_EXACT_BUDGET), side * _LARGEST_EXACT_BUDGET
+    large, budgets = stack.budgets > _LARGEST_EXACT_BUDGET, stack.budgets[owners]
+    shares = np.where(weights > _SLACK * budgets / 10, weights / np.maximum(budgets, 1), 0)
+    entries = np.where(large[owners], shares * _LARGEST_EXACT_BUDGET, weights)
+    rows = _picking(owners, len(large), entries).T.tocsr()
+    rows.eliminate_zeros()
+    return rows, np.where(large, (1 + _SLACK) * _LARGEST_EXACT_BUDGET, stack.budgets)
 
 
 def _picking(columns: Ints, width: int, values: Floats | None = None) -> sparse.csr_array:

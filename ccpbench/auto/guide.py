@@ -25,7 +25,7 @@ class Guide:
         self._search: Search | None = None
         self.x: Floats = root.x
         self.depths: Ints = root.rounded
-        self.doubt: Floats = root.shares @ [task.reduced.levels.violated_by(d) for d in root.depths]
+        self.doubt: Floats = root.shares @ [task.stack.violated_by(d) for d in root.depths]
 
     @property
     def work(self) -> float:

@@ -13,7 +13,9 @@ from ccpbench.auto.subtask import SubTask
 from ccpbench.backends.common.mip.messages import MipEnding, Order
 from ccpbench.backends.common.mip.run import best_within
 from ccpbench.core.contracts.backend import Task
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.reduction import Reduced
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 from ccpbench.core.support.integrality import INTEGRAL
 
@@ -64,7 +66,7 @@ class Neighbourhoods:
 
     def _without_incumbent(self) -> Floats | None:
         """Hold the integers that the guide has whole, then none. Then free the demand too."""
-        guide, deepest = self._guide, self._task.reduced.levels.deepest
+        guide, deepest = self._guide, self._task.stack.levels.deepest
         held = (np.abs(guide.x - np.rint(guide.x)) <= INTEGRAL) & (self._searches == 1)
         box = (guide.depths, guide.depths) if self._searches <= 2 else (0 * deepest, deepest)
         return self._solve(*box, *self._holding(guide.x, held))
@@ -91,29 +93,29 @@ class Neighbourhoods:
         if news.x is None:
             return None
         x = smaller.expanded(news.x[: len(smaller.problem.cost)])
-        demand = part.reduced.levels.at(model.depths_in(news.x))
-        standing.offer(task.reduced.levels.reached_by(demand), x)
+        demand = part.stack.levels.at(model.depths_in(news.x))
+        standing.offer(task.stack.levels.reached_by(demand), x)
         return x
 
     def _resize(self, finished: bool) -> None:
         factor = 1.4 if finished else 0.7
         self._integers = min(self._integers * factor + 1, self._task.problem.integer.sum())
-        self._scenarios = min(self._scenarios * factor + 1, 2 * len(self._task.reduced))
+        self._scenarios = min(self._scenarios * factor + 1, 2 * len(self._task.stack.weights))
 
     def _box_around(self, x: Floats) -> tuple[Ints, Ints]:
         """The depth vectors that differ from x's only in some scenarios that are close calls."""
-        reduced, depths = self._task.reduced, covered_depths(self._task, x)
-        levels = reduced.levels
+        stack, depths = self._task.stack, covered_depths(self._task, x)
+        scenario, level = stack.entries.scenario, stack.entries.level
         # By how many levels a scenario is covered in its tightest row. Below zero it is given up.
-        margins = np.where(levels.ranks < levels.deepest, levels.ranks - depths + 0.5, np.inf)
-        margin = margins.min(axis=1)
+        margin, cut = np.full(len(stack.weights), np.inf), stack.levels.start[:-1] + depths
+        np.minimum.at(margin, scenario, level - cut[stack.levels.row_of(level)] + 0.5)
         given_up = margin < 0
         doubt = 0.2 + np.abs(given_up - self._guide.doubt)
         score = np.abs(margin) * self._random.exponential(size=len(margin)) / doubt
-        free = np.zeros(len(reduced), dtype=np.bool_)
+        free = np.zeros_like(given_up)
         for side in map(np.flatnonzero, (given_up, ~given_up)):
             free[side[np.argsort(score[side])[: int(self._scenarios / 2)]]] = True
-        return levels.covering(~given_up | free), levels.covering(~given_up & ~free)
+        return stack.covering(~given_up | free), stack.covering(~given_up & ~free)
 
     def _varied(self, disputed: Mask) -> Mask:
         """Some disputed integers, and a run of others, as related ones tend to be neighbours."""
@@ -131,12 +133,17 @@ class Neighbourhoods:
 
 def _in_box(task: Task, lo: Ints, hi: Ints) -> Problem:
     """The problem of the depth vectors from `lo`, which must fit the budget, to `hi`."""
-    reduced = task.reduced
+    pairs = zip(task.problem.chance, task.stack, strict=True)
+    chance = [_narrowed(part, reduced, lo[rows], hi[rows]) for part, (reduced, rows) in pairs]
+    return task.problem.replace(chance=chance)
+
+
+def _narrowed(part: ChanceConstraint, reduced: Reduced, lo: Ints, hi: Ints) -> ChanceConstraint:
     spent, floor = reduced.levels.violated_by(lo), reduced.levels.at(hi)
     left = max(reduced.budget - int(reduced.weights[spent].sum()), 0)
     # The floor is one more scenario, too heavy to give up.
     weights = np.append(reduced.weights[~spent], left + 1)
-    return task.problem.replace(
+    return part.replace(
         scenarios=np.vstack([reduced.values[~spent], floor]),
         weights=weights,
         epsilon=Fraction(left, int(weights.sum())),

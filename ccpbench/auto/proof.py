@@ -38,7 +38,7 @@ class Proof:
         self, task: Task, standing: Standing, roots: Callable[[], list[RootSolution]]
     ) -> None:
         self._task, self._standing, self._roots = task, standing, roots
-        self._relaxes = len(task.reduced.levels.members) > _MANY_ENTRIES
+        self._relaxes = len(task.stack.entries.level) > _MANY_ENTRIES
         self._run: MipRun | None = None
         self._model: Formulation
         self._covers: list[Mask] = []
@@ -112,10 +112,13 @@ class Proof:
 
     def _learns_from(self, depths: Ints) -> bool:
         """Whether the exact model has overrun the budget within its slack, and must begin again."""
-        reduced = self._task.reduced
-        if self._relaxes or reduced.mass(depths) <= reduced.budget:
+        stack = self._task.stack
+        if self._relaxes or stack.fits(depths):
             return False
-        self._covers.append(reduced.levels.violated_by(depths))
+        given_up = stack.violated_by(depths)
+        for owner, (reduced, rows) in enumerate(stack):
+            if reduced.mass(depths[rows]) > reduced.budget:
+                self._covers.append(given_up & (stack.scenario_owner == owner))
         self.is_over |= len(self._covers) > _MOST_COVERS
         return True
 
@@ -123,7 +126,7 @@ class Proof:
         task, bound, roots = self._task, self._standing.bound, self._roots()
         self._relaxes &= bool(roots)
         if self._relaxes:
-            self._model = RiskModel(task, [risk_cut(task.reduced, root) for root in roots])
+            self._model = RiskModel(task, [risk_cut(task.stack, root) for root in roots])
         else:
             self._model = LevelModel(task, self._covers)
         size = min(abs(bound), abs(bound + task.gap_offset), _OBJECTIVE)
@@ -134,7 +137,7 @@ class Proof:
         if task.threads > 2:
             options |= {"threads": task.threads - 1, "parallel": "on"}
         # The level formulation's LP is highly degenerate, and the more so the larger it is.
-        slowness = 1 + (not self._relaxes) * (len(task.reduced.levels.members) / 1200) ** 2
+        slowness = 1 + (not self._relaxes) * (len(task.stack.entries.level) / 1200) ** 2
         mip = self._model.mip._replace(cost=self._model.mip.cost * self._scale)
         self._run = MipRun(task, Order(mip, options, self._better(), task.threads == 1, slowness))
 

@@ -2,7 +2,8 @@
 
 A flow splits each scenario's weight among the rows. Let F_k(v_k) add up row k's parts of the
 scenarios that v_k fails to cover. No scenario counts for more than its weight, so every solution
-has sum_k F_k(v_k) <= budget. Each F_k is replaced by its lower convex envelope.
+has sum_k F_k(v_k) <= budget over the rows of each chance constraint. Each F_k is replaced by its
+lower convex envelope.
 
 Take one row with the levels 10, 9, 5 and 4, whose top three scenarios each have a part of 1. F is
 1 at 9, 2 at 5 and 3 at 4. The envelope has two pieces: from 10 down to 5 for a risk of 2, and on
@@ -15,7 +16,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from ccpbench.backends.boxcut.search import RootSolution
-from ccpbench.core.scenarios.reduction import Reduced
+from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats, Ints
 
 
@@ -36,11 +37,10 @@ class RiskCut(NamedTuple):
         return ((drops[self.row] - self.above) / self.width).clip(0, 1)
 
 
-def risk_cut(reduced: Reduced, root: RootSolution) -> RiskCut:
+def risk_cut(stack: Stack, root: RootSolution) -> RiskCut:
     """The cut that is tight at a root's prices."""
-    levels = reduced.levels
-    level = np.repeat(np.arange(len(levels.values)), np.diff(levels.member_start))
-    parts = np.bincount(level, _split(reduced, root, level), len(levels.values))
+    levels = stack.levels
+    parts = np.bincount(stack.entries.level, _split(stack, root), len(levels.values))
     pieces = []
     for row in np.flatnonzero(levels.deepest).tolist():
         span = slice(levels.start[row], levels.start[row + 1] - 1)
@@ -53,19 +53,20 @@ def risk_cut(reduced: Reduced, root: RootSolution) -> RiskCut:
     return RiskCut(*map(np.concatenate, zip(*pieces, strict=True)))
 
 
-def _split(reduced: Reduced, root: RootSolution, level: Ints) -> Floats:
+def _split(stack: Stack, root: RootSolution) -> Floats:
     """The flow, made to add up to exactly each scenario's weight.
 
     What is spare goes to the row in which the scenario is most nearly given up, as that is where a
     solution near the root's would have to pay for it.
     """
-    levels, weights = reduced.levels, reduced.weights
-    scenario, row = levels.members, np.searchsorted(levels.start, level, side="right") - 1
+    levels, weights = stack.levels, stack.weights
+    scenario, level = stack.entries.scenario, stack.entries.level
+    row = levels.row_of(level)
     flow = root.flow.clip(0)
     given = np.bincount(scenario, flow, len(weights))
     flow *= (weights / np.maximum(given, weights))[scenario]
     mean, top = root.shares @ levels.at(root.depths), levels.top
-    nearness = (levels.values[level] - mean[row]) / (top - reduced.floor)[row]
+    nearness = (levels.values[level] - mean[row]) / (top - stack.floor)[row]
     nearest = np.full(len(weights), -np.inf)
     np.maximum.at(nearest, scenario, nearness)
     chosen = nearness == nearest[scenario]

@@ -17,7 +17,7 @@ def proof_cost(task: Task) -> float:
     """What HiGHS is likely to need for the model, if that goes well."""
     problem = task.problem
     size = problem.constraints.nnz + problem.technology.nnz + len(problem.cost)
-    return 0.03 + 3e-4 * len(task.reduced.levels.members) ** 1.3 + 3e-5 * size
+    return 0.03 + 3e-4 * len(task.stack.entries.level) ** 1.3 + 3e-5 * size
 
 
 def earliest_proof(root_work: float) -> float:

@@ -74,8 +74,8 @@ class Standing:
 
     def offer(self, depths: Ints, x: Floats) -> None:
         """Take a MIP solver's solution, which an LP first rids of that solver's tolerances."""
-        problem, reduced = self._task.problem, self._task.reduced
-        if reduced.mass(depths) > reduced.budget:
+        problem = self._task.problem
+        if not self._task.stack.fits(depths):
             return
         try:
             self.incumbent.offer(depths, np.rint(x[problem.integer]))

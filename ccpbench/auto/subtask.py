@@ -29,8 +29,9 @@ class SubTask(Task):
             threads=parent.threads,
         )
         self._parent, self._constant, self._is_overtaken = parent, constant, is_overtaken
-        if problem.scenarios is parent.problem.scenarios:  # Only X differs.
-            self.reduced = parent.reduced
+        pairs = zip(problem.chance, parent.problem.chance, strict=True)
+        if all(own.scenarios is other.scenarios for own, other in pairs):  # Only X differs.
+            self.stack, self.strategies = parent.stack, parent.strategies
 
     def should_stop(self) -> bool:
         return self._parent.should_stop() or self._is_overtaken()

@@ -11,6 +11,7 @@ from ccpbench.auto.risk_cuts import risk_cut
 from ccpbench.auto.shrinking import shrunk
 from ccpbench.backends.boxcut.forecast import tree_size
 from ccpbench.backends.boxcut.search import RootSolution, Search
+from ccpbench.core.scenarios.stack import Stack
 from ccpbench.settings import resolve_setting
 from tests.problems import lot_sizing
 
@@ -33,7 +34,7 @@ def lp_value(mip):
 def test_the_worked_example_of_a_risk_cut():
     reduced = ccpbench.reduce(Problem([1], [[1]], [[10], [9], [5], [4]], "3/4"))
     root = RootSolution(None, np.array([[3]]), np.ones(1), None, np.ones(3))
-    cut = risk_cut(reduced, root)
+    cut = risk_cut(Stack([reduced]), root)
     assert (cut.width.tolist(), cut.risk.tolist()) == ([5, 1], [2, 1])
 
 
@@ -43,7 +44,7 @@ def test_both_models_have_the_roots_bound_and_keep_every_solution(seed):
     search = Search(task, lambda: None)
     search.step()
     random = np.random.default_rng(seed)
-    for model in (LevelModel(task), RiskModel(task, [risk_cut(task.reduced, search.root)])):
+    for model in (LevelModel(task), RiskModel(task, [risk_cut(task.stack, search.root)])):
         assert lp_value(model.mip) == pytest.approx(search.bound, rel=2e-6)
         for _ in range(3):
             cost = task.problem.cost * random.uniform(0.2, 3, len(task.problem.cost))
