@@ -16,6 +16,7 @@ class LotSizing(PeriodFamily):
 
     name = "ccls"
     patterns = ("*.ccls",)
+    regroupable = True  # The pieces for one epsilon include those for any smaller one.
     vector_names = ("the setup costs", "the production costs", "the holding costs")
 
     def draw(self) -> tuple[Floats, Floats]:

@@ -18,6 +18,7 @@ class PowerPlanning(PeriodFamily):
 
     name = "ccmpp"
     patterns = ("*.ccmpp",)
+    regroupable = True
     vector_names = ("the coal costs", "the nuclear costs", "the existing capacities")
 
     def draw(self) -> tuple[Floats, Floats]:

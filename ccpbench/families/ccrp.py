@@ -24,6 +24,7 @@ class ResourcePlanning:
     """Resource planning: buy resources and allocate them to meet each customer's demand."""
 
     name: ClassVar[str] = "ccrp"
+    regroupable: ClassVar[bool] = True
     patterns: ClassVar[tuple[str, ...]] = ("*.ccrp",)
 
     resources: PositiveInt = 20

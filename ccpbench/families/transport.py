@@ -27,6 +27,7 @@ class Transport:
     """Transport: ship from suppliers of limited capacity to meet each customer's demand."""
 
     name: ClassVar[str] = "transport"
+    regroupable: ClassVar[bool] = True
     patterns: ClassVar[tuple[str, ...]] = ("indtrans*", "gindtrans*", "*.transport")
 
     suppliers: PositiveInt = 40

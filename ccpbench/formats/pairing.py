@@ -8,22 +8,26 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ccpbench.core.model.chance_option import ChanceOption, as_groups
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.weights import exact_epsilon
 from ccpbench.core.support.errors import InputError
+from ccpbench.formats.constraints import RandomRows
 from ccpbench.formats.models.files import read_model
-from ccpbench.formats.models.linear import LinearModel
 from ccpbench.formats.models.objects import read_object
 from ccpbench.formats.models.sense import stated_sense, with_sense
 from ccpbench.formats.options import ReadOptions, check_names
 from ccpbench.formats.spelling import undecorated
-from ccpbench.formats.table import TableLike, read_table
+from ccpbench.formats.table import TableLike
 
 
 def read_problem(
     model: str | os.PathLike[str] | Any,
-    scenarios: TableLike,
-    epsilon: float | str | Fraction,
+    scenarios: TableLike | None = None,
+    epsilon: float | str | Fraction | None = None,
+    *,
+    chance: ChanceOption = None,
+    each: bool = False,
     **options: Unpack[ReadOptions],
 ) -> Problem:
     """A problem from a deterministic model and a table of scenarios.
@@ -34,6 +38,11 @@ def read_problem(
         model: An LP or MPS file, or a Pyomo, PuLP, linopy or highspy model.
         scenarios: A file or an open file, a pandas or polars frame or Series, a dict of columns,
             or a numpy array.
+        epsilon: The allowed risk of the table's rows that no entry of `chance` takes.
+        chance: Joint constraints over the rows that patterns match, like `{"north_*": 0.01}`. For
+            a name or another table, write `{"epsilon": 0.01, "name": ..., "scenarios": ...}` in
+            place of the epsilon, with any options for that table.
+        each: Make each row that is left a constraint of its own.
 
     Keyword Args:
         maximize, minimize: The sense, in place of the model's.
@@ -47,7 +56,10 @@ def read_problem(
         sheet: The sheet of a workbook, or the file in a zip archive.
     """
     check_names(options, ReadOptions)
-    exact = exact_epsilon(epsilon)
+    groups = as_groups(chance)
+    if epsilon is None and not groups:
+        raise InputError("Give the allowed risk as `epsilon`, such as 0.05.")
+    exact = None if epsilon is None else exact_epsilon(epsilon)
     stated = stated_sense(options.pop("maximize", None), options.pop("minimize", None))
     if isinstance(model, str | os.PathLike):
         path = Path(model)
@@ -58,18 +70,14 @@ def read_problem(
     if not linear.variable_names:
         raise InputError(f"{source}: the model has no variables.")
     linear = with_sense(linear, stated, source)
-    table = read_table(scenarios, linear.row_names, **options)  # type: ignore[misc]
-    senses = [_row_sense(linear, row, source) for row in table.rows]
-    fixed = np.setdiff1d(np.arange(len(linear.row_names)), table.rows)
     names = _distinct([undecorated(name) for name in linear.row_names])
+    random_rows = RandomRows(linear, names, source)
+    parts = random_rows.constraints(scenarios, dict(options), exact, groups, each)
+    fixed = np.setdiff1d(np.arange(len(names)), list(random_rows.used))
     try:
         return Problem(
             linear.cost,
-            linear.matrix[table.rows],
-            table.values,
-            exact,
-            weights=table.weights,
-            senses=senses,
+            chance=parts,
             constraints=linear.matrix[fixed],
             constraint_lower=linear.row_lower[fixed],
             constraint_upper=linear.row_upper[fixed],
@@ -79,31 +87,11 @@ def read_problem(
             maximize=bool(linear.maximize),
             offset=linear.offset,
             variable_names=linear.variable_names,
-            row_names=[names[row] for row in table.rows],
             constraint_names=[names[row] for row in fixed],
-            scenario_labels=table.labels,
             name=name,
         )
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-
-
-def _row_sense(model: LinearModel, row: int, source: str) -> str:
-    if row in model.left_constants:
-        raise InputError(
-            f"{source}: the row '{model.row_names[row]}' has the constant "
-            f"{model.left_constants[row]:g} beside its variables, and the table may or may not be "
-            "meant to replace it. If so, move it to the right-hand side. If not, make it a "
-            "variable that is fixed at that value."
-        )
-    lower, upper = model.row_lower[row], model.row_upper[row]
-    if np.isfinite(lower) != np.isfinite(upper):
-        return ">=" if np.isfinite(lower) else "<="
-    kind = "an equality" if lower == upper else "ranged" if np.isfinite(lower) else "free"
-    raise InputError(
-        f"{source}: the row '{model.row_names[row]}' is {kind}, so the table cannot replace its "
-        "right-hand side. Write it with >= or <= and a finite number."
-    )
 
 
 def _distinct(names: list[str]) -> list[str]:

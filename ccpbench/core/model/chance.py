@@ -114,8 +114,12 @@ class ChanceConstraint:
 
     def replace(self, **changes: Any) -> "ChanceConstraint":
         """A copy with some constructor arguments changed."""
-        if changes.keys() <= {"name"}:
-            return self._with(name=str(changes.get("name", self.name)))
+        if changes.keys() <= {"name", "epsilon"}:
+            other = self._with(name=str(changes.get("name", self.name)))
+            if "epsilon" in changes:
+                other.epsilon = exact_epsilon(changes["epsilon"])
+                vars(other).pop("floor", None)
+            return other
         arguments = {name: getattr(self, name) for name in (*ARGUMENTS, "name")}
         # Equal weights are dropped, so that the number of scenarios can change.
         if "probabilities" in changes or (self.weights == 1).all():
@@ -126,7 +130,7 @@ class ChanceConstraint:
         self, rows: Sequence[int], epsilon: float | str | Fraction, name: str
     ) -> "ChanceConstraint":
         """A constraint on some of these rows, with the same scenarios and another epsilon."""
-        part = self._with(
+        return self._with(
             name=name,
             epsilon=exact_epsilon(epsilon),
             technology=self.technology[rows],
@@ -134,14 +138,34 @@ class ChanceConstraint:
             senses=tuple(self.senses[row] for row in rows),
             row_names=tuple(self.row_names[row] for row in rows),
         )
-        for cached in ("demands", "floor"):
-            vars(part).pop(cached, None)
-        return part
+
+    def one_by_one(self, rows: Sequence[int]) -> list["ChanceConstraint"]:
+        """A constraint for each of these rows, named after it."""
+        return [self.over([row], self.epsilon, self.row_names[row]) for row in rows]
+
+    def shares_table(self, other: "ChanceConstraint") -> bool:
+        """Whether both were cut from one table, so that their scenarios are the same events."""
+        return self.weights is other.weights
+
+    def joined(self, others: Sequence["ChanceConstraint"]) -> "ChanceConstraint":
+        """This constraint, with the further rows of others that share its table."""
+        if not others:
+            return self
+        parts = [self, *others]
+        return self._with(
+            technology=sparse.vstack([part.technology for part in parts], format="csr"),
+            scenarios=valid.frozen(np.hstack([part.scenarios for part in parts])),
+            senses=tuple(sense for part in parts for sense in part.senses),
+            row_names=tuple(name for part in parts for name in part.row_names),
+        )
 
     def _with(self, **attributes: Any) -> "ChanceConstraint":
         """A copy that is not checked again, which counts where there are thousands."""
         other = copy.copy(self)
         vars(other).update(attributes)
+        if "scenarios" in attributes:
+            for cached in ("demands", "floor"):
+                vars(other).pop(cached, None)
         return other
 
     def __repr__(self) -> str:

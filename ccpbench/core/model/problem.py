@@ -14,7 +14,8 @@ from scipy import sparse
 
 from ccpbench.core.model import arguments as valid
 from ccpbench.core.model.chance import ARGUMENTS, ChanceConstraint, Matrix
-from ccpbench.core.model.grouping import Groups, grouped
+from ccpbench.core.model.chance_option import Groups, as_groups
+from ccpbench.core.model.grouping import grouped
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 from ccpbench.core.support.errors import InputError
 
@@ -146,6 +147,12 @@ class Problem:
         return np.concatenate([part.floor for part in self.chance])
 
     @property
+    def common_epsilon(self) -> Fraction | None:
+        """The allowed risk, if all chance constraints have the same."""
+        first = self.chance[0].epsilon
+        return first if all(part.epsilon == first for part in self.chance) else None
+
+    @property
     def scenarios(self) -> Floats:
         """xi, one row per scenario."""
         return self._only("scenarios").scenarios
@@ -247,7 +254,7 @@ def _chance_constraints(
         if not (chance or each):
             return [ChanceConstraint(**table)]
         epsilon = table.pop("epsilon", None)
-        return grouped(ChanceConstraint(**table, epsilon=0), chance or {}, each, epsilon)
+        return grouped(ChanceConstraint(**table, epsilon=0), as_groups(chance), each, epsilon)
     parts = list(chance) if isinstance(chance, Iterable) else [chance]
     if not parts or not all(isinstance(part, ChanceConstraint) for part in parts):
         raise InputError(

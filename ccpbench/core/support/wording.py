@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 from rich.text import Text
 
@@ -29,9 +30,21 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def some(names: Sequence[str], most: int = 3) -> str:
+    """Like 'a', 'b', 'c' and 997 more."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(f"'{name}'" for name in names[:most]) + more
+
+
 def percent(gap: float | None) -> str:
     """A relative gap, in at most seven characters."""
     return "-" if gap is None else ">999%" if gap >= 10 else f"{gap:.2%}"
+
+
+def share(value: float) -> str:
+    """A percentage with enough places that it never rounds up to 100%."""
+    places = 2 if value >= 1 else max(2, math.ceil(-math.log10(1 - value)) - 1)
+    return f"{100 * value:.{places}f}".rstrip("0").rstrip(".") + "%"
 
 
 def duration(seconds: float | None) -> str:
