@@ -13,7 +13,10 @@ from ccpbench.core.support.errors import InputError
 
 def generate(
     family: Annotated[
-        str, typer.Argument(metavar="FAMILY", help="ccrp, ccmpp, ccls, transport, or a plugin's.")
+        str,
+        typer.Argument(
+            metavar="FAMILY", help="ccrp, ccmpp, ccls, transport, multilot, or a plugin's."
+        ),
     ],
     parameters: Annotated[
         list[str] | None,

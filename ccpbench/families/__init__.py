@@ -8,6 +8,7 @@ def ccpbench_families() -> list[type]:
     from ccpbench.families.ccls import LotSizing
     from ccpbench.families.ccmpp import PowerPlanning
     from ccpbench.families.ccrp import ResourcePlanning
+    from ccpbench.families.multilot import MultiItemLotSizing
     from ccpbench.families.transport import Transport
 
-    return [ResourcePlanning, PowerPlanning, LotSizing, Transport]
+    return [ResourcePlanning, PowerPlanning, LotSizing, Transport, MultiItemLotSizing]
