@@ -1,19 +1,21 @@
 """A plan that is reliable on the distribution behind the scenarios. See docs/guarantee.md."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 
 from ccpbench.core.contracts.limits import Limits
 from ccpbench.core.contracts.result import Progress
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.support.errors import InputError, note
+from ccpbench.core.support.errors import note
+from ccpbench.planning.guarantee.comparisons import with_comparisons
 from ccpbench.planning.guarantee.counts import as_confidence
 from ccpbench.planning.guarantee.doubts import doubts_about
 from ccpbench.planning.guarantee.outcome import Guarantee, GuaranteeStatus
+from ccpbench.planning.guarantee.refusals import refuse_too_few, refuse_weights
 from ccpbench.planning.guarantee.series import Series
-from ccpbench.planning.guarantee.split import as_hold_out, least_epsilon, scenarios_needed, split
-from ccpbench.planning.guarantee.steps import with_comparisons, with_plan
+from ccpbench.planning.guarantee.split import as_hold_out, needs, splits
+from ccpbench.planning.guarantee.steps import with_plan
 from ccpbench.settings import DEFAULT_SETTING, Setting, SettingLike, resolve_setting
 from ccpbench.solving import warm_up
 from ccpbench.solving.interrupts import noticing_ctrl_c
@@ -37,6 +39,9 @@ def guarantee(
     rest of the problem must not have been built from them. Signs to the contrary give an
     `InputNote`. Ctrl-C returns what is known by then.
 
+    With several chance constraints, the confidence is that all hold at once. Tables of one length
+    may line up, line by line. Any others must be independent of each other.
+
     Args:
         confidence: From 0.5 up to but not including 1, like 0.95 or "95%".
         time_limit: In seconds, for all the solves together.
@@ -50,8 +55,8 @@ def guarantee(
         InputError: Also if the scenarios are too few, or have unequal probabilities.
     """
     limits = Limits.given(time_limit, gap, threads, seed)
-    _refuse_weights(problem)
-    _refuse_too_few(len(problem.scenarios), problem.epsilon, as_confidence(confidence))
+    refuse_weights(problem)
+    refuse_too_few(problem, as_confidence(confidence))
     return try_guarantee(
         problem, confidence, resolve_setting(setting), limits, hold_out, on_progress
     )
@@ -67,17 +72,19 @@ def try_guarantee(
 ) -> Guarantee:
     """`guarantee`, but too few scenarios are a status, and still get their bound."""
     confidence = as_confidence(confidence)
-    way, count = as_hold_out(hold_out), len(problem.scenarios)
-    _refuse_weights(problem)
+    way, epsilon = as_hold_out(hold_out), problem.common_epsilon
+    refuse_weights(problem)
+    setting.check_problem(problem)
+    needed = [count or math.inf for count in needs(problem, confidence)]
     setting.check_limits(limits.gap, limits.threads)
     warm_up(setting)
     warm_up(resolve_setting(DEFAULT_SETTING))  # The walk uses it.
     series = Series(setting, limits, on_progress)
     found = asked = Guarantee(
         status=GuaranteeStatus.TOO_FEW_SCENARIOS,
-        epsilon=float(problem.epsilon),
+        epsilon=None if epsilon is None else float(epsilon),
         confidence=confidence,
-        scenarios_needed=scenarios_needed(problem.epsilon, confidence),
+        scenarios_needed=None if math.inf in needed else int(max(needed)),
         doubts=doubts_about(problem, way),
         hold_out=way,
         setting=setting.name,
@@ -86,8 +93,8 @@ def try_guarantee(
     for doubt in found.doubts:
         note(doubt)
     with noticing_ctrl_c():
-        if found.scenarios_needed is not None and count >= found.scenarios_needed:
-            parts = split(count, problem.epsilon, confidence, way, limits.seed)
+        if all(len(p.scenarios) >= least for p, least in zip(problem.chance, needed, strict=True)):
+            parts = splits(problem, confidence, way, limits.seed)
             found = with_plan(found, problem, parts, series)
         if found.status not in (GuaranteeStatus.INFEASIBLE, GuaranteeStatus.UNBOUNDED):
             found = with_comparisons(found, problem, series)
@@ -96,30 +103,3 @@ def try_guarantee(
     elif series.interrupted:
         found = replace(found, status=GuaranteeStatus.INTERRUPTED)
     return replace(found, seconds=series.seconds, nodes=series.nodes)
-
-
-def _refuse_weights(problem: Problem) -> None:
-    if (problem.weights != 1).any():
-        raise InputError(
-            "A guarantee needs equally likely scenarios, since it counts each as one independent "
-            "draw. These have unequal probabilities, which say nothing of how much was observed. "
-            "Give one line for each observation, or solve without a confidence."
-        )
-
-
-def _refuse_too_few(count: int, epsilon: Fraction, confidence: float) -> None:
-    needed = scenarios_needed(epsilon, confidence)
-    if needed is None:
-        raise InputError(
-            "No number of scenarios can guarantee an epsilon of 0, since the next one may always "
-            "be worse than all before it. Allow some risk, or solve without a confidence."
-        )
-    if count >= needed:
-        return
-    remedy = "Give more scenarios, or ask for less."
-    if (risk := least_epsilon(count, confidence)) is not None:
-        remedy = f"Give more, or allow an epsilon of at least {risk:g}."
-    raise InputError(
-        f"A guarantee at epsilon {float(epsilon):g} and confidence {confidence:g} needs at least "
-        f"{needed:,} scenarios, and there are {count:,}. {remedy}"
-    )

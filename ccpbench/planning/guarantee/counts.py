@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from fractions import Fraction
+from functools import lru_cache
 
 from scipy.stats import binom, binomtest
 
@@ -29,6 +30,12 @@ def as_confidence(given: float | str) -> float:
     raise InputError(f"The confidence must be at least 0.5 and below 1, not '{given}'. {hint}")
 
 
+def confidence_each(confidence: float, constraints: int) -> float:
+    """If each promise has this confidence, all hold at once, however they depend on each other."""
+    return confidence if constraints == 1 else 1 - (1 - confidence) / constraints
+
+
+@lru_cache
 def allowed_misses(draws: int, epsilon: Fraction, confidence: float) -> int:
     """The most misses that still prove a risk of at most epsilon. -1 if even none would not."""
     return (
@@ -37,6 +44,7 @@ def allowed_misses(draws: int, epsilon: Fraction, confidence: float) -> int:
     )
 
 
+@lru_cache
 def fewest_draws(misses: int, epsilon: Fraction, confidence: float) -> int:
     """The fewest draws that allow so many misses. Epsilon must be above zero."""
     return bisect_left(
@@ -44,6 +52,7 @@ def fewest_draws(misses: int, epsilon: Fraction, confidence: float) -> int:
     )
 
 
+@lru_cache
 def likely_misses(draws: int, epsilon: Fraction, confidence: float) -> int:
     """With that confidence, a plan whose risk is at most epsilon misses no more draws than this."""
     return int(binom.ppf(confidence, draws, float(epsilon)))

@@ -1,10 +1,13 @@
 """Signs that a table's lines are not independent draws. They never change the plan."""
 
 import math
+from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from scipy.stats import norm, rankdata
 
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.scenarios.reduction import distinct_rows
 from ccpbench.core.support.arrays import Floats
@@ -19,9 +22,39 @@ _FALSE_ALARMS = 1e-3
 
 def doubts_about(problem: Problem, hold_out: HoldOut) -> tuple[str, ...]:
     """A few sentences for each sign. Holding out the end of a sorted table is refused."""
-    table = problem.scenarios
+    by_length: dict[int, dict[bytes, tuple[str, Floats]]] = {}
+    for part in problem.chance:
+        columns = by_length.setdefault(len(part.scenarios), {})
+        for name, column in zip(part.row_names, part.scenarios.T, strict=True):
+            # A row that is in several constraints counts once.
+            columns.setdefault(name.encode(errors="replace") + column.tobytes(), (name, column))
+    found = [_of_table(list(columns.values()), hold_out) for columns in by_length.values()]
+    return tuple(dict.fromkeys(chain(*found, _overlap(problem))))
+
+
+def _overlap(problem: Problem) -> Iterator[str]:
+    """Tables are split by position, so one event in two positions may both fit and calibrate."""
+    if len(problem.chance) == 1 or not any(part.is_joint for part in problem.chance):
+        return
+    tables = {id(part.scenario_labels): part for part in problem.chance if part.scenario_labels}
+    places: dict[str, tuple[int, int, ChanceConstraint]] = {}
+    for part in tables.values():
+        labels = part.scenario_labels or ()
+        for label, at in {label: at for at, label in enumerate(labels)}.items():
+            line, length, other = places.setdefault(label, (at, len(labels), part))
+            if (line, length) != (at, len(labels)):
+                yield (
+                    f"The tables of '{other.name}' and '{part.name}' both have a scenario "
+                    f"'{label}', but do not line up. If that is one event, the promise is only "
+                    "approximate. Give both tables the same lines, in the same order."
+                )
+                return
+
+
+def _of_table(columns: list[tuple[str, Floats]], hold_out: HoldOut) -> tuple[str, ...]:
+    table = np.column_stack([column for _, column in columns])
     varying = np.flatnonzero([_unusual(column) >= _FEWEST_TELLING for column in table.T])
-    names = [f"'{problem.row_names[row]}'" for row in varying]
+    names = [f"'{columns[row][0]}'" for row in varying]
     table = table[:, varying]
     of_order = names and (_sorting(table, names, hold_out) or _neighbours(table, names, hold_out))
     return tuple(doubt for doubt in (of_order, names and _copies(table)) if doubt)

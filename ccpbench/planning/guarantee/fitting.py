@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.model.rows import by_row
 from ccpbench.core.model.tolerance import CLEAN, RowSums
 from ccpbench.core.support.arrays import Floats
 from ccpbench.planning.guarantee.path import DemandPath, rounded_down, rounded_up
@@ -25,10 +25,13 @@ def fit(fitting: Problem, series: Series) -> tuple[DemandPath, Floats | None]:
     first = series.solve(fitting, "fitting", 1 / 5)
     # One solution hugs the few extreme scenarios that it happens to cover. One at twice the risk
     # rests on more, and the mean of the two is steadier than either.
-    riskier = fitting.replace(epsilon=min(2 * fitting.epsilon, (1 + fitting.epsilon) / 2))
+    parts = [p.replace(epsilon=min(2 * p.epsilon, (1 + p.epsilon) / 2)) for p in fitting.chance]
+    riskier = fitting.replace(chance=parts)
     # Without a solution in the time allowed, a second try would only take time from the plan.
     settled = first.x is not None or first.status.is_answer
-    worthwhile = settled and riskier.budget > fitting.budget
+    worthwhile = settled and any(
+        a.budget > b.budget for a, b in zip(parts, fitting.chance, strict=True)
+    )
     second = series.solve(riskier, "fitting", 1 / 8, first.x) if worthwhile else first
     solutions = [as_array(result.x) for result in (first, second) if result.x]
     return _straight_path(fitting, solutions), next(iter(solutions), None)
@@ -50,11 +53,13 @@ def reached(problem: Problem, x: Floats) -> Floats:
 
 
 def _straight_path(fitting: Problem, solutions: list[Floats]) -> DemandPath:
-    demands, grain = fitting.demands, _grains(fitting)
+    grain = _grains(fitting)
     # With heavy tails this is steadier than the standard deviation, and elsewhere it is as good.
-    spread = np.abs(demands - np.median(demands, axis=0)).mean(axis=0)
-    highest = demands.max(axis=0)
-    varies = np.ptp(demands, axis=0) > _NOISE * np.abs(highest)
+    spread = by_row(
+        fitting, lambda p: np.abs(p.demands - np.median(p.demands, axis=0)).mean(axis=0)
+    )
+    highest = by_row(fitting, lambda part: part.demands.max(axis=0))
+    varies = by_row(fitting, lambda p: np.ptp(p.demands, axis=0)) > _NOISE * np.abs(highest)
     # What a solution supplies beyond the scenarios comes free, but is of use only near them.
     useful = rounded_up(highest + spread, grain)
     points = [
@@ -62,7 +67,7 @@ def _straight_path(fitting: Problem, solutions: list[Floats]) -> DemandPath:
             max=useful
         )
         for x in solutions
-    ] or [rounded_up(quantile_bounds(demands, fitting.weights, fitting.budget), grain)]
+    ] or [rounded_up(fitting.floor, grain)]
     unknown_spread = np.median(spread[varies]) if varies.any() else 1.0
     path = DemandPath(
         # Half a grain keeps the rows from all stepping at t = 0.
@@ -74,14 +79,15 @@ def _straight_path(fitting: Problem, solutions: list[Floats]) -> DemandPath:
     )
     # A row that never varied is most likely constant, and raising it would be waste. But it may
     # hold rare events, so it must rise in the end.
-    late = max(0.0, path.scores(demands).max()) + _DELAY
+    pairs = zip(fitting.chance, fitting.row_slices, strict=True)
+    late = max(0.0, *(path.over(rows).scores(part.demands).max() for part, rows in pairs)) + _DELAY
     return replace(path, centre=np.where(varies, path.centre, path.floor - late * path.direction))
 
 
 def _grains(fitting: Problem) -> Floats:
     """Whole demands, or a row that only takes whole values, make anything in between a waste."""
-    demands, matrix = fitting.demands, fitting.technology
-    grains = (demands == np.rint(demands)).all(axis=0).astype(np.float64)
+    matrix = fitting.technology
+    grains = by_row(fitting, lambda part: (part.demands == np.rint(part.demands)).all(axis=0) + 0.0)
     for row, (begin, end) in enumerate(zip(matrix.indptr, matrix.indptr[1:], strict=False)):
         entries = matrix.data[begin:end]
         whole = (entries == np.rint(entries)) & (np.abs(entries) < 2**53)

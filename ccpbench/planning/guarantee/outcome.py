@@ -1,9 +1,11 @@
 """What `guarantee` returns."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from enum import StrEnum
 from typing import Any
+
+from ccpbench.core.model.verify import Reliability
 
 # What `Guarantee.saving` estimates the worth of.
 MORE_SCENARIOS = 5
@@ -23,11 +25,24 @@ class GuaranteeStatus(StrEnum):
     ERROR = "error"
 
 
+@dataclass(frozen=True)
+class Calibration:
+    """For one chance constraint, the attributes of a `Guarantee` that have these names."""
+
+    name: str
+    held_out: int
+    allowed_misses: int
+    reachable: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Guarantee:
     """A plan whose true reliability is at least 1 - epsilon, with the given confidence.
 
+    With several chance constraints, the promise and the bound each hold for all at once.
+
     Attributes:
+        epsilon: None if the chance constraints differ in it.
         status: "guaranteed"; "out_of_reach" if X cannot cover the calibrated demands; "infeasible"
             if X is empty; or else as for a `Result`. "too_few_scenarios" is for frontiers only.
         x: The plan, by variable name. Whenever there is one, the promise is made for it, even after
@@ -42,7 +57,10 @@ class Guarantee:
         plan_gap: How far the plan may be from the best one that covers `demands`.
         demands: The calibrated right-hand sides. Any solution that meets them has the promise.
         held_out, allowed_misses: How many scenarios calibrated them, and how many they may miss.
-        given_up: The indices of the table's scenarios that the plan does not cover.
+        calibrations: Those two and `reachable` for each chance constraint. With several, only
+            these are set.
+        reliabilities: How each chance constraint fares on its whole table.
+        given_up: The indices of the scenarios that the least reliable one does not cover.
         faults: One sentence for each check that an answer of the solver failed.
         seconds: The whole call, but for loading the solver.
     """
@@ -51,7 +69,7 @@ class Guarantee:
     objective: float | None = None
     lower_bound: float | None = None
     plain_objective: float | None = None
-    epsilon: float
+    epsilon: float | None
     confidence: float
     x: dict[str, float] | None = field(default=None, repr=False)
     saving: float | None = field(default=None, repr=False)
@@ -64,6 +82,8 @@ class Guarantee:
     hold_out: str = field(default="random", repr=False)
     held_out: int = field(default=0, repr=False)
     allowed_misses: int | None = field(default=None, repr=False)
+    calibrations: tuple[Calibration, ...] = field(default=(), repr=False)
+    reliabilities: tuple[Reliability, ...] = field(default=(), repr=False, compare=False)
     given_up: tuple[int, ...] = field(default=(), repr=False)
     violation_probability: float | None = field(default=None, repr=False)
     faults: tuple[str, ...] = field(default=(), repr=False)
@@ -81,6 +101,8 @@ class Guarantee:
         """Plain values that JSON can hold."""
         values = {part.name: getattr(self, part.name) for part in fields(self)}
         lists = {name: list(value) for name, value in values.items() if isinstance(value, tuple)}
+        lists["calibrations"] = [asdict(each) for each in self.calibrations]
+        lists["reliabilities"] = [each.to_dict() for each in self.reliabilities]
         return values | lists | {"status": self.status.value, "verified": self.verified}
 
 

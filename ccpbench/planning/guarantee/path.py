@@ -29,6 +29,10 @@ class DemandPath:
     cap: Floats
     grain: Floats
 
+    def over(self, rows: slice) -> "DemandPath":
+        """The path of one chance constraint's rows."""
+        return DemandPath(*(values[rows] for values in vars(self).values()))
+
     def at(self, t: float) -> Floats:
         """The demands at t, which may be minus infinity if every row has a floor."""
         below = rounded_down(self.centre + t * self.direction, self.grain)

@@ -1,60 +1,78 @@
-"""From a problem to a guarantee: the plan first, and then the two solves that put it in scale."""
+"""From a problem to a plan with a guarantee, or to the reason why there is none."""
 
-from dataclasses import replace
-from fractions import Fraction
+from dataclasses import astuple, replace
 
 import numpy as np
 
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.model.verify import objective_tolerance, uncovered
+from ccpbench.core.model.rows import with_fixed_demands
+from ccpbench.core.model.verify import Reliability, uncovered
 from ccpbench.core.support.arrays import Floats
-from ccpbench.core.support.errors import note
-from ccpbench.planning.guarantee.calibration import calibrated_demands, misses_at_end
-from ccpbench.planning.guarantee.counts import likely_misses, proven_reliability
+from ccpbench.planning.guarantee.calibration import (
+    calibrated_demands,
+    misses_at_end,
+    order_statistic,
+)
+from ccpbench.planning.guarantee.counts import confidence_each, proven_reliability
 from ccpbench.planning.guarantee.fitting import as_array, fit
-from ccpbench.planning.guarantee.outcome import Guarantee, GuaranteeStatus, estimated_saving
+from ccpbench.planning.guarantee.outcome import Calibration, Guarantee, GuaranteeStatus
 from ccpbench.planning.guarantee.series import Series
-from ccpbench.planning.guarantee.split import Parts
+from ccpbench.planning.guarantee.split import Parts, follows_path
 from ccpbench.planning.guarantee.walk import Walk
 from ccpbench.planning.infeasibility import without_random_rows
 
-_CROSSED = (
-    "The plan is better than the bound, so one of the two promises has failed. The held-out "
-    "scenarios may be milder than the others."
-)
 
-
-def with_plan(asked: Guarantee, problem: Problem, parts: Parts, series: Series) -> Guarantee:
+def with_plan(asked: Guarantee, problem: Problem, splits: list[Parts], series: Series) -> Guarantee:
     """Add the plan, or the reason why there is none.
 
     This must be the first use of the series. Not even the time that is left for the path may
     depend on the held-out scenarios.
     """
-    fitting = problem.replace(scenarios=problem.scenarios[parts.fitting], scenario_labels=None)
-    walk = Walk(fitting, *fit(fitting, series), series)
-    held_out = problem.demands[parts.held_out]
-    found = replace(asked, held_out=len(held_out), allowed_misses=parts.allowed)
-    if (demands := calibrated_demands(walk, held_out, parts.allowed)) is None:
-        # The path's end was fixed without them too, so the plain binomial bound holds for it.
-        misses = misses_at_end(walk, held_out)
-        if misses is not None:
-            reachable = proven_reliability(misses, len(held_out), asked.confidence)
-            found = replace(found, reachable=reachable)
+    walk, demands, calibrations = _walk(problem, splits, series), [], []
+    for part, rows, parts in zip(problem.chance, problem.row_slices, splits, strict=True):
+        held_out = part.demands[parts.held_out]
+        calibration = Calibration(part.name, len(held_out), parts.allowed)
+        if walk is None or not follows_path(problem, part):
+            demands.append(order_statistic(held_out, parts.allowed))
+        elif (own := calibrated_demands(walk, held_out, parts.allowed, rows)) is not None:
+            demands.append(own)
+        elif (misses := misses_at_end(walk, held_out, rows)) is not None:
+            # The path's end was fixed without them too, so the plain binomial bound holds for it.
+            each = confidence_each(asked.confidence, len(splits))
+            reachable = proven_reliability(misses, len(held_out), each)
+            calibration = replace(calibration, reachable=reachable)
+        calibrations.append(calibration)
+    found = replace(asked, calibrations=tuple(calibrations))
+    if len(calibrations) == 1:
+        _, size, allowed, within = astuple(calibrations[0])
+        found = replace(found, held_out=size, allowed_misses=allowed, reachable=within)
+    if len(demands) < len(splits):
         return replace(found, status=GuaranteeStatus.OUT_OF_REACH)
-    return _covering(found, problem, demands, walk, series)
+    return _covering(found, problem, np.concatenate(demands), walk, series)
+
+
+def _walk(problem: Problem, splits: list[Parts], series: Series) -> Walk | None:
+    """Constraints of one row rise along it too, so that the others leave room for them."""
+    if not any(follows_path(problem, part) for part in problem.chance):
+        return None
+    fitting = problem.replace(
+        chance=[
+            part.replace(scenarios=part.scenarios[parts.fitting], scenario_labels=None)
+            for part, parts in zip(problem.chance, splits, strict=True)
+        ]
+    )
+    return Walk(fitting, *fit(fitting, series), series)
 
 
 def _covering(
-    found: Guarantee, problem: Problem, demands: Floats, walk: Walk, series: Series
+    found: Guarantee, problem: Problem, demands: Floats, walk: Walk | None, series: Series
 ) -> Guarantee:
-    sides = demands * problem.row_signs + 0.0
-    fixed = problem.replace(scenarios=[sides], epsilon=0, scenario_labels=None)
-    start = None
-    if walk.witness is not None and not uncovered(fixed, walk.witness)[0].any():
+    fixed, start = with_fixed_demands(problem, demands), None
+    if walk and walk.witness is not None and not uncovered(fixed, walk.witness)[0].any():
         start = dict(zip(problem.variable_names, walk.witness, strict=True))
     result = series.solve(fixed, "planning", 1 / 2 if start else 1, start)
-    named = dict(zip(problem.row_names, sides.tolist(), strict=True))
+    named = dict(zip(fixed.row_names, fixed.scenarios[0].tolist(), strict=True))
     found = replace(found, demands=named, searches={"plan": result.status.value})
     if result.status == Status.INFEASIBLE:
         return replace(found, status=_why_uncovered(problem, walk, series))
@@ -65,7 +83,12 @@ def _covering(
     if uncovered(fixed, x)[0].any():
         series.faults.append("The plan meets the calibrated demands only within the tolerance.")
         return replace(found, status=GuaranteeStatus.ERROR)
-    (missed,) = uncovered(problem, x)
+    masks = uncovered(problem, x)
+    missed = max(masks, key=np.mean)
+    reliabilities = (
+        Reliability(part.name, float(1 - part.epsilon), float((~mask).mean()), np.flatnonzero(mask))
+        for part, mask in zip(problem.chance, masks, strict=True)
+    )
     return replace(
         found,
         status=GuaranteeStatus.GUARANTEED,
@@ -74,49 +97,15 @@ def _covering(
         plan_gap=result.gap,
         given_up=tuple(np.flatnonzero(missed).tolist()),
         violation_probability=float(missed.mean()),
+        reliabilities=tuple(reliabilities),
     )
 
 
-def _why_uncovered(problem: Problem, walk: Walk, series: Series) -> GuaranteeStatus:
-    if walk.gave_up in (Status.TIME_LIMIT, Status.MEMORY_LIMIT):  # A bend might have helped.
+def _why_uncovered(problem: Problem, walk: Walk | None, series: Series) -> GuaranteeStatus:
+    if walk and walk.gave_up in (Status.TIME_LIMIT, Status.MEMORY_LIMIT):  # A bend might help.
         return GuaranteeStatus(walk.gave_up)
-    if walk.witness is None:
+    if walk is None or walk.witness is None:
         bare = series.solve(without_random_rows(problem), "checking the model", 1 / 2)
         if bare.status == Status.INFEASIBLE:
             return GuaranteeStatus.INFEASIBLE
     return GuaranteeStatus.OUT_OF_REACH
-
-
-def with_comparisons(found: Guarantee, problem: Problem, series: Series) -> Guarantee:
-    """Add the plain objective and the bound of Luedtke and Ahmed (2008)."""
-    plain = series.solve(problem, "solving plainly", 1 / 2, found.x)
-    found = replace(
-        found,
-        plain_objective=plain.objective,
-        searches=found.searches | {"plain": plain.status.value},
-    )
-    # The best truly reliable plan does not depend on the scenarios. With the given confidence it
-    # misses no more of them than this, and then it is feasible in the relaxed problem.
-    count = len(problem.scenarios)
-    misses = likely_misses(count, problem.epsilon, found.confidence)
-    if misses == count:
-        return found
-    relaxed = plain
-    if misses != problem.budget:
-        lenient = problem.replace(epsilon=Fraction(misses, count))
-        relaxed = series.solve(lenient, "bounding", 1, plain.x or found.x)
-    # Only the solver's bound will do: a search that stopped early may have missed better plans.
-    searches = found.searches | {"bound": relaxed.status.value}
-    found = replace(found, lower_bound=relaxed.bound, searches=searches)
-    if found.x is None or found.objective is None:
-        return found
-    if relaxed.bound is not None:
-        beyond = (relaxed.bound - found.objective) * (-1 if problem.maximize else 1)
-        if beyond > objective_tolerance(problem, as_array(found.x)):
-            note(_CROSSED)
-            return replace(found, doubts=(*found.doubts, _CROSSED))
-    # After a search that was cut short, the distance says more about the solver than the data.
-    finished = all(Status(searches[name]).is_finished for name in ("plan", "bound"))
-    if finished and relaxed.objective is not None:
-        return replace(found, saving=estimated_saving(found.objective, relaxed.objective))
-    return found

@@ -109,7 +109,12 @@ class Walk:
         """What x supplies. A capacity of 10 that came out as 9.999999999 must still cover 10."""
         fitting, grain = self._fitting, self.path.grain
         reach = reached(fitting, x)
-        known = np.where(fitting.demands <= reach, fitting.demands, -np.inf).max(axis=0)
+        known = np.concatenate(
+            [
+                np.where(part.demands <= reach[rows], part.demands, -np.inf).max(axis=0)
+                for part, rows in zip(fitting.chance, fitting.row_slices, strict=True)
+            ]
+        )
         return np.where(
             grain > 0, rounded_down(reach, grain), np.maximum(supplied(fitting, x), known)
         )
