@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from ccpbench.planning.frontier import frontier
     from ccpbench.planning.guarantee import guarantee
     from ccpbench.planning.guarantee.outcome import Guarantee, GuaranteeStatus
+    from ccpbench.planning.infeasibility import Infeasibility, why_infeasible
     from ccpbench.planning.validation import Validation, validate
     from ccpbench.report.writing import write_report
     from ccpbench.solving import solve
@@ -49,6 +50,7 @@ __all__ = [
     "Fixings",
     "Guarantee",
     "GuaranteeStatus",
+    "Infeasibility",
     "InputError",
     "InputNote",
     "LevelBranching",
@@ -79,6 +81,7 @@ __all__ = [
     "solve",
     "validate",
     "verify",
+    "why_infeasible",
     "write_report",
 ]
 
@@ -102,6 +105,7 @@ _HOMES = {
     "planning.frontier": "frontier",
     "planning.guarantee": "guarantee",
     "planning.guarantee.outcome": "Guarantee GuaranteeStatus",
+    "planning.infeasibility": "Infeasibility why_infeasible",
     "planning.validation": "Validation validate",
     "report.writing": "write_report",
     "hookspecs": "hookimpl",

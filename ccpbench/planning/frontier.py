@@ -8,7 +8,8 @@ from ccpbench.core.contracts.limits import Limits
 from ccpbench.core.contracts.result import Result, Status
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.weights import exact_epsilon
-from ccpbench.core.support.errors import InputError
+from ccpbench.core.support.errors import InputError, suggest
+from ccpbench.core.support.wording import some
 from ccpbench.settings import DEFAULT_SETTING, Setting, SettingLike, resolve_setting
 from ccpbench.solving import solve
 from ccpbench.solving.interrupts import noticing_ctrl_c
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from ccpbench.planning.guarantee.outcome import Guarantee
 
 Point = dict[str, Any]
+Instances = Iterable[tuple[Fraction, Problem]]
 
 _MAY_BE_MISSING = (
     "objective",
@@ -41,6 +43,7 @@ def frontier(
     seed: int = 0,
     confidence: float | str | None = None,
     hold_out: str = "random",
+    vary: str | Iterable[str] | None = None,
 ) -> "pd.DataFrame":
     """Cost against reliability: one row for each epsilon, smallest first.
 
@@ -48,16 +51,20 @@ def frontier(
     Pass a function from epsilon to the problem if X depends on epsilon, as it does for ccls. After
     Ctrl-C the rows so far are returned.
 
+    With several chance constraints, those named in `vary` get each epsilon, and the others keep
+    theirs. If all have one epsilon, it may be left out to vary them all. `reliability` is then the
+    least among those at the row's epsilon, and the column `reliabilities` has each one's.
+
     With a `confidence`, each row is what `guarantee` gives for its epsilon. The confidence holds
     for each row by itself, not for all at once. Too few scenarios for a row are its status.
     """
     import pandas as pd
 
     limits = Limits.given(time_limit, gap, threads, seed)
-    instances = (
-        problem(epsilon) if callable(problem) else problem.replace(epsilon=epsilon)
-        for epsilon in sorted({exact_epsilon(epsilon) for epsilon in epsilons})
-    )
+    if callable(problem) and vary is not None:
+        raise InputError("A function says by itself what varies. Leave `vary` out.")
+    at = problem if callable(problem) else varying(problem, vary)
+    instances = ((risk, at(risk)) for risk in sorted(set(map(exact_epsilon, epsilons))))
     if confidence is not None:
         points = _guaranteed(instances, resolve_setting(setting), limits, confidence, hold_out)
     elif hold_out != "random":
@@ -75,9 +82,27 @@ def frontier(
     return pd.DataFrame(rows).astype({name: float for name in _MAY_BE_MISSING if name in rows[0]})
 
 
-def _plain(instances: Iterable[Problem], setting: Setting, limits: Limits) -> Iterator[Point]:
+def varying(problem: Problem, vary: str | Iterable[str] | None) -> Callable[[Fraction], Problem]:
+    """From an epsilon to the problem in which the constraints named in `vary` have it."""
+    names = [part.name for part in problem.chance]
+    if vary is None and problem.common_epsilon is None:
+        raise InputError(
+            "The chance constraints have different epsilons. Say with `vary` which of them the "
+            f"frontier changes. They are {some(names, 10)}."
+        )
+    varied = set(names if vary is None else [vary] if isinstance(vary, str) else vary)
+    if not varied:
+        raise InputError("`vary` must name at least one chance constraint.")
+    for name in varied.difference(names):
+        raise InputError(f"No chance constraint is named '{name}'. {suggest(str(name), names)}")
+    return lambda risk: problem.replace(
+        chance=[p.replace(epsilon=risk) if p.name in varied else p for p in problem.chance]
+    )
+
+
+def _plain(instances: Instances, setting: Setting, limits: Limits) -> Iterator[Point]:
     last: dict[str, float] | None = None
-    for instance in instances:
+    for epsilon, instance in instances:
         result = solve(
             instance,
             setting,
@@ -88,11 +113,11 @@ def _plain(instances: Iterable[Problem], setting: Setting, limits: Limits) -> It
             seed=limits.seed,
         )
         last = result.x or last
-        yield _point(instance, result, bound=result.bound)
+        yield _point(epsilon, instance, result, bound=result.bound)
 
 
 def _guaranteed(
-    instances: Iterable[Problem],
+    instances: Instances,
     setting: Setting,
     limits: Limits,
     confidence: float | str,
@@ -101,10 +126,14 @@ def _guaranteed(
     # Importing scipy.stats takes half a second, which a plain frontier is spared.
     from ccpbench.planning.guarantee import try_guarantee
 
-    for instance in instances:
+    for epsilon, instance in instances:
         found = try_guarantee(instance, confidence, setting, limits, hold_out)
         point = _point(
-            instance, found, lower_bound=found.lower_bound, plain_objective=found.plain_objective
+            epsilon,
+            instance,
+            found,
+            lower_bound=found.lower_bound,
+            plain_objective=found.plain_objective,
         )
         yield point | {
             "confidence": found.confidence,
@@ -115,10 +144,12 @@ def _guaranteed(
         }
 
 
-def _point(instance: Problem, found: "Result | Guarantee", **values: float | None) -> Point:
-    risk = found.violation_probability
-    return {
-        "epsilon": float(instance.epsilon),
+def _point(
+    epsilon: Fraction, instance: Problem, found: "Result | Guarantee", **values: float | None
+) -> Point:
+    risk, each = found.violation_probability, found.reliabilities
+    point = {
+        "epsilon": float(instance.chance[0].epsilon if len(instance.chance) == 1 else epsilon),
         "status": found.status.value,
         "objective": found.objective,
         **values,
@@ -126,3 +157,8 @@ def _point(instance: Problem, found: "Result | Guarantee", **values: float | Non
         "seconds": found.seconds,
         "verified": found.verified,
     }
+    if len(instance.chance) == 1:
+        return point
+    varied = (one.achieved for one in each if one.required == float(1 - epsilon))
+    least = min(varied, default=None if risk is None else 1 - risk)
+    return point | {"reliability": least, "reliabilities": [one.to_dict() for one in each]}
