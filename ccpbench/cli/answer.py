@@ -1,18 +1,19 @@
 """What every answer of `ccpbench solve` has, for a person or as a file."""
 
 import json
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ccpbench.cli.constraints_table import show_reliabilities
 from ccpbench.cli.output import say, show, table
 from ccpbench.core.contracts.result import Result, Status
 from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.rows import random_row_names
 from ccpbench.core.scenarios.description import outline, outline_text
-from ccpbench.core.support.wording import number
+from ccpbench.core.support.wording import number, share
 from ccpbench.planning.validation import reliability
 from ccpbench.report.table import Number, Table
 
@@ -39,21 +40,25 @@ class Answer(ABC):
         problem: Problem,
         found: "Result | Guarantee",
         unseen: Problem | None,
-        given_up: Iterable[int],
         faults: tuple[str, ...],
     ) -> None:
         self._problem, self.found, self._faults = problem, found, faults
         self._validation = reliability(unseen, found) if unseen and found.x else None
-        labels = problem.scenario_labels
-        names = [str(labels[at] if labels else at + 1) for at in given_up]
-        self._given_up = names if found.x else None
+        self._several = len(problem.chance) > 1
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
+        epsilon, each = self._problem.common_epsilon, self.found.reliabilities
+        given_up = self._given_up()
+        least = min(range(len(each)), key=lambda at: each[at].achieved, default=None)
         return self.found.to_dict() | {
-            "epsilon": float(self._problem.epsilon),
+            "epsilon": None if epsilon is None else float(epsilon),
             "read": outline(self._problem),
-            "given_up": self._given_up,
+            "reliabilities": [
+                one.to_dict() | {"given_up": names}
+                for one, names in zip(each, given_up, strict=True)
+            ],
+            "given_up": None if least is None else given_up[least],
             "validation": asdict(self._validation) if self._validation else None,
         }
 
@@ -63,8 +68,10 @@ class Answer(ABC):
         if self._faults:
             show(f"WRONG ANSWER. {' '.join(self._faults)}", "bold red")
         x = self.found.x
-        if x is None or self._given_up is None or self.found.status == Status.UNBOUNDED:
+        if x is None or not self.found.reliabilities or self.found.status == Status.UNBOUNDED:
             return
+        if self._several:
+            show_reliabilities(self._problem, self.found.reliabilities, self._validation)
         used = [(name, number(value, ".10g")) for name, value in x.items() if value]
         show()
         show(table(["Variable", "Value"], used[:_MOST_LISTED], right=(1,)))
@@ -72,10 +79,14 @@ class Answer(ABC):
             show(f"... and {len(used) - _MOST_LISTED:,} more. --out writes them all.", "dim")
         if zeros := len(x) - len(used):
             show(f"The other {zeros:,} are zero." if zeros > 1 else "The other one is zero.", "dim")
-        listed = ", ".join(self._given_up[:_MOST_LISTED]) or "none"
-        if len(self._given_up) > _MOST_LISTED:
+        if self._several:
+            show("\n--json lists the scenarios that each chance constraint gives up.", "dim")
+            return
+        (given_up,) = self._given_up()
+        listed = ", ".join(given_up[:_MOST_LISTED]) or "none"
+        if len(given_up) > _MOST_LISTED:
             listed += ", ... (--json lists them all)"
-        count = f"{len(self._given_up):,} of {len(self._problem.weights):,}"
+        count = f"{len(given_up):,} of {len(self._problem.weights):,}"
         by = "" if self._problem.scenario_labels else ", by position"
         show(f"\nScenarios given up ({count}{by}): {listed}")
 
@@ -103,19 +114,27 @@ class Answer(ABC):
     def _objective(self, value: float) -> Fact:
         return "Objective" if self._problem.maximize else "Cost", number(value, ".10g")
 
+    def _given_up(self) -> list[list[str]]:
+        """For each chance constraint, by label or by position from 1."""
+        parts = self._problem.chance
+        positions = tuple(map(str, range(1, max(len(part.weights) for part in parts) + 1)))
+        return [
+            [str(labels[at]) for at in one.given_up.tolist()]
+            for part, one in zip(parts, self.found.reliabilities, strict=False)
+            for labels in [part.scenario_labels or positions]
+        ]
+
     def _context(self) -> Iterator[Fact]:
-        if found := self._validation:
+        if self._validation and self._several:
+            each = self._validation.reliabilities
+            met = sum(one.achieved >= one.required for one in each)
+            yield "On unseen data", f"{met:,} of the {len(each):,} chance constraints met"
+        elif found := self._validation:
             interval = "no interval, as the weights are unequal"
             if found.interval:
                 interval = f"95% interval {share(found.interval[0])} to {share(found.interval[1])}"
             covered = f"{found.covered:,} of {found.scenarios:,} covered"
             yield "On unseen data", f"{share(found.reliability)} ({covered}; {interval})"
         yield "Read", outline_text(self._problem)
-        names = self._problem.row_names
-        yield "Random rows", f"{len(names)} ({', '.join(names[:5])}{', ...' * (len(names) > 5)})"
-
-
-def share(value: float) -> str:
-    """A percentage with enough places that it never rounds up to 100%."""
-    places = 2 if value >= 1 else max(2, math.ceil(-math.log10(1 - value)) - 1)
-    return f"{100 * value:.{places}f}".rstrip("0").rstrip(".") + "%"
+        names = random_row_names(self._problem)
+        yield "Random rows", f"{len(names):,} ({', '.join(names[:5])}{', ...' * (len(names) > 5)})"

@@ -1,5 +1,6 @@
 """The arguments that several commands share, and what they turn into."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -28,6 +29,19 @@ Scenarios = Annotated[
 Epsilon = Annotated[
     str | None,
     typer.Option("--epsilon", "-e", metavar="E", help="The allowed risk, like 0.05 or 1/7."),
+]
+Chance = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--chance",
+        metavar="'PATTERNS=E'",
+        help="One joint constraint over the rows that match, like 'hour_1* hour_2*=0.05'. "
+        "Repeatable. --epsilon is for the rows that are left.",
+    ),
+]
+Each = Annotated[
+    bool,
+    typer.Option("--each", help="Make each random row outside a --chance a constraint of its own."),
 ]
 SettingName = Annotated[
     str | None,
@@ -78,29 +92,41 @@ class Source:
     family: str | None
     registry: "Registry"
     reading: dict[str, Any]
+    chance: Sequence[str] = ()
+    each: bool = False
 
     def load(self, epsilon: str | Fraction | None) -> "Problem":
-        """The problem at one epsilon."""
+        """The problem at one epsilon, with a note on whatever looks like a slip."""
+        problem = self.read(epsilon)
+        for risk in dict.fromkeys(part.epsilon for part in problem.chance):
+            remark_on(risk)
+        if len(problem.chance) == len(self.chance) and (epsilon is not None or self.each):
+            flag = "--each" if self.each else "--epsilon"
+            note(f"{flag} has no effect, as every random row is in a --chance.")
+        return problem
+
+    def read(self, epsilon: str | Fraction | None) -> "Problem":
+        """The problem at one epsilon. The constraints of --chance come first."""
         from ccpbench.instances import read_instance
 
+        grouping: dict[str, Any] = {"chance": self.chance, "each": self.each}
         if self.scenarios is None:
             for name in self.reading:
                 raise InputError(
                     f"--{name} is for a model with a table. Give one with --scenarios."
                 )
-            problem = read_instance(self.file, epsilon, family=self.family, registry=self.registry)
-        else:
-            from ccpbench.formats.pairing import read_problem
+            return read_instance(
+                self.file, epsilon, family=self.family, registry=self.registry, **grouping
+            )
+        from ccpbench.formats.pairing import read_problem
 
-            if self.family:
-                raise InputError(
-                    "A family's file holds its own scenarios. Drop --family or --scenarios."
-                )
-            if epsilon is None:
-                raise InputError("Give the allowed risk with --epsilon, such as 0.05.")
-            problem = read_problem(self.file, self.scenarios, epsilon, **self.reading)
-        remark_on(problem.epsilon)
-        return problem
+        if self.family:
+            raise InputError(
+                "A family's file holds its own scenarios. Drop --family or --scenarios."
+            )
+        if epsilon is None and not self.chance:
+            raise InputError("Give the allowed risk with --epsilon, such as 0.05.")
+        return read_problem(self.file, self.scenarios, epsilon, **grouping, **self.reading)
 
 
 def remark_on(epsilon: Fraction) -> None:

@@ -1,13 +1,15 @@
 """A frontier, as a table for a person."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from ccpbench.cli.output import show, table
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.support.wording import duration, number
+from ccpbench.core.support.wording import duration, number, some
 
 _BAR = 24
 
@@ -60,6 +62,14 @@ def show_guaranteed(points: pd.DataFrame, problem: Problem) -> None:
     )
     show("The plain solutions are that reliable only on these scenarios.")
     show(f"Assumes: {assumption(problem, any(points['doubts']))}")
+
+
+def show_varied(fixed: Sequence[ChanceConstraint], varied: Sequence[ChanceConstraint]) -> None:
+    """Which of several constraints the table is about."""
+    show(f"\nEpsilon and reliability refer to {some([part.name for part in varied])}.")
+    if fixed:
+        kept = ", ".join(f"'{part.name}' at {float(part.epsilon):g}" for part in fixed[:10])
+        show(f"Fixed: {kept}{', ...' * (len(fixed) > 10)}")
 
 
 def _status(point: Any) -> str:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ccpbench.cli.answer import ENDINGS, INFEASIBLE_BY_ITSELF, Answer, Fact, share
+from ccpbench.cli.answer import ENDINGS, INFEASIBLE_BY_ITSELF, Answer, Fact
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.support.wording import duration, number, percent
-from ccpbench.planning.guarantee.counts import epsilon_for
+from ccpbench.core.support.wording import duration, number, percent, share
+from ccpbench.planning.guarantee.counts import confidence_each, epsilon_for
 from ccpbench.planning.guarantee.outcome import MORE_SCENARIOS, Guarantee, GuaranteeStatus
 
 _ENDINGS = ENDINGS | {
@@ -21,6 +21,8 @@ _ENDINGS = ENDINGS | {
 def assumption(problem: Problem, doubted: bool) -> str:
     """What the promise rests on."""
     words = "The scenarios are independent draws from the distribution that the plan will meet."
+    if len({len(part.scenarios) for part in problem.chance}) > 1:
+        words += " Tables of different lengths are independent of each other."
     if "family" in problem.parameters:
         words += (
             " The rest of the model was not built from them. If the family does that, as ccls "
@@ -40,9 +42,13 @@ class GuaranteedAnswer(Answer):
     found: Guarantee
 
     def __init__(self, problem: Problem, found: Guarantee, unseen: Problem | None) -> None:
-        super().__init__(problem, found, unseen, found.given_up, found.faults)
+        super().__init__(problem, found, unseen, found.faults)
         self._sure = f"{100 * found.confidence:.10g}% confidence"
-        self._required = f"{float(100 * (1 - problem.epsilon)):.10g}%"
+        epsilon = problem.common_epsilon
+        self._required = "" if epsilon is None else f"{float(100 * (1 - epsilon)):.10g}%"
+        self._reliable = (
+            "as reliable as required" if self._several else f"{self._required} reliable"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         # Scripts may count on these keys. Here no bound is certain, so there is no gap either.
@@ -57,21 +63,32 @@ class GuaranteedAnswer(Answer):
         if found.objective is not None:
             yield self._objective(found.objective)
             covers = f"covers a new scenario with a probability of at least {self._required}"
+            if self._several:
+                covers = (
+                    f"meets all {len(self._problem.chance):,} chance constraints at once: each "
+                    "covers a new scenario with at least its required probability"
+                )
             yield "Promise", f"With {self._sure}, this plan {covers}."
         elif found.status == GuaranteeStatus.OUT_OF_REACH:
             yield "Within reach", self._within_reach()
         elif found.status not in (GuaranteeStatus.INFEASIBLE, GuaranteeStatus.UNBOUNDED):
             yield "Solution", "none found yet"
         claims = list(self._bound())
-        if found.x or found.reachable or claims:
+        if found.x or claims or any(each.reachable for each in found.calibrations):
             yield "Assumes", assumption(self._problem, bool(found.doubts))
         yield from claims
         yield from self._price()
         if found.violation_probability is not None:
-            yield "Reliability", f"{share(1 - found.violation_probability)} on these scenarios"
+            least = "at least " * self._several + share(1 - found.violation_probability)
+            yield "Reliability", f"{least} on these scenarios"
 
     def _within_reach(self) -> str:
         reachable = self.found.reachable
+        short = [(c.reachable, c.name) for c in self.found.calibrations if c.reachable is not None]
+        if short and self._several:
+            named = ", ".join(f"{at_least(most)} in '{name}'" for most, name in sorted(short)[:5])
+            more = f", and {len(short) - 5:,} more fall short" if len(short) > 5 else ""
+            return f"About {named}{more}. Allow a larger epsilon there, or more capacity."
         if reachable is None:
             return "Not known. Allow a larger epsilon, more capacity or more time."
         if (epsilon := epsilon_for(reachable)) is None:
@@ -84,7 +101,7 @@ class GuaranteedAnswer(Answer):
     def _bound(self) -> Iterator[Fact]:
         found, maximize = self.found, self._problem.maximize
         label = "Upper bound" if maximize else "Lower bound"
-        plan = f"With {self._sure}, no plan that is truly {self._required} reliable"
+        plan = f"With {self._sure}, no plan that is truly {self._reliable}"
         if found.searches.get("bound") == Status.INFEASIBLE:
             yield label, f"{plan} exists."
         elif found.lower_bound is not None:
@@ -111,7 +128,7 @@ class GuaranteedAnswer(Answer):
                 caveat = "" if proved else " Its search stopped early, so the price may be higher."
                 yield "Price", f"{abs(change):.7g}{ratio} {side} {against}{caveat}"
         elif found.searches.get("plain") == Status.INFEASIBLE:
-            yield "Plain solve", f"No plan is {self._required} reliable on these scenarios."
+            yield "Plain solve", f"No plan is {self._reliable} on these scenarios."
         if found.saving:
             gain = "gain" if self._problem.maximize else "save"
             roughly = f"{float(f'{found.saving:.2g}'):.10g}"
@@ -124,6 +141,9 @@ class GuaranteedAnswer(Answer):
             which = "the last" if found.hold_out == "last" else f"at random (seed {found.seed})"
             counts = f"{found.held_out:,} scenarios, {which}"
             yield "Held out", f"{counts}. The plan may miss {found.allowed_misses:,} of them."
+        elif found.calibrations:
+            each = f"{100 * confidence_each(found.confidence, len(found.calibrations)):.8g}%"
+            yield "Calibrated", f"each chance constraint with {each} confidence"
         if found.verified:
             yield "Verified", "yes, against the model and the calibrated demands"
         if found.x and found.searches["plan"] != Status.OPTIMAL:

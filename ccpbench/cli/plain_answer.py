@@ -4,19 +4,20 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ccpbench.cli.answer import ENDINGS, INFEASIBLE_BY_ITSELF, Answer, Fact, share
+from ccpbench.cli.answer import ENDINGS, INFEASIBLE_BY_ITSELF, Answer, Fact
 from ccpbench.core.contracts.result import Result, Status
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.tolerance import TOLERANCE
-from ccpbench.core.support.wording import duration, number, percent
-from ccpbench.planning.infeasibility import infeasible_by_itself
+from ccpbench.core.support.wording import duration, number, percent, share, some
+from ccpbench.planning.infeasibility import Infeasibility, why_infeasible
 
-_WHY_INFEASIBLE = {
-    True: INFEASIBLE_BY_ITSELF,
-    False: "infeasible at this reliability. The model is feasible by itself, so allow a larger "
-    "epsilon or more capacity",
-    None: "infeasible",
-}
+_TOO_MUCH = (
+    "infeasible at this reliability. The model is feasible by itself, so allow a larger epsilon "
+    "or more capacity"
+)
+_MOST_NAMED = 10
+# A search that took all its time still gets this long to learn whether X is empty.
+_LEAST_SECONDS = 0.1
 
 
 class PlainAnswer(Answer):
@@ -27,19 +28,27 @@ class PlainAnswer(Answer):
     def __init__(
         self, problem: Problem, result: Result, unseen: Problem | None, time_limit: float | None
     ) -> None:
-        checks = result.verification
-        given_up, faults = (checks.given_up.tolist(), checks.faults) if checks else ((), ())
-        super().__init__(problem, result, unseen, given_up, faults)
-        infeasible = result.status == Status.INFEASIBLE
-        self._by_itself = infeasible_by_itself(problem, time_limit) if infeasible else None
+        faults = result.verification.faults if result.verification else ()
+        super().__init__(problem, result, unseen, faults)
+        self._why = None
+        if result.status == Status.INFEASIBLE:
+            left = time_limit and max(time_limit - result.seconds, _LEAST_SECONDS)
+            self._why = why_infeasible(problem, left)
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {"infeasible_by_itself": self._by_itself}
+        why = self._why
+        return super().to_dict() | {
+            "infeasible_by_itself": why and why.by_itself,
+            "infeasible_constraints": why and list(why.unmet),
+            "undecided_constraints": why and list(why.undecided),
+        }
 
     def _verdict(self) -> Iterator[Fact]:
         problem, result = self._problem, self.found
-        endings = ENDINGS | {Status.INFEASIBLE: _WHY_INFEASIBLE[self._by_itself]}
-        yield "Status", endings.get(result.status, result.status.value)
+        if self._why:
+            yield from self._infeasible(self._why)
+        else:
+            yield "Status", ENDINGS.get(result.status, result.status.value)
         if result.objective is not None:
             yield self._objective(result.objective)
         elif not result.status.is_answer:
@@ -48,12 +57,32 @@ class PlainAnswer(Answer):
             gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
             yield "Bound", number(result.bound, ".10g") + gap
         if result.violation_probability is not None:
-            reached, required = 1 - result.violation_probability, float(1 - problem.epsilon)
-            yield "Reliability", f"{share(reached)} on these scenarios ({share(required)} required)"
+            yield "Reliability", self._reliability(1 - result.violation_probability)
             # Unequal probabilities usually are the whole distribution, and the flag refuses them.
-            if result.objective is not None and (problem.weights == 1).all():
-                flag = "--confidence 0.95" if problem.epsilon else "--confidence with some risk"
+            if result.objective is not None and all((p.weights == 1).all() for p in problem.chance):
+                risky = all(part.epsilon for part in problem.chance)
+                flag = "--confidence 0.95" if risky else "--confidence with some risk"
                 yield "", f"It may be lower on new ones. {flag} gives a guarantee."
+
+    def _reliability(self, least: float) -> str:
+        each = self.found.reliabilities
+        if not self._several:
+            return f"{share(least)} on these scenarios ({share(each[0].required)} required)"
+        met = sum(one.achieved >= one.required for one in each)
+        return f"{met:,} of the {len(each):,} chance constraints met on these scenarios"
+
+    def _infeasible(self, why: Infeasibility) -> Iterator[Fact]:
+        by_cause = {True: INFEASIBLE_BY_ITSELF, False: _TOO_MUCH, None: "infeasible"}
+        yield "Status", by_cause[why.by_itself]
+        if not self._several or why.by_itself is not False:
+            return
+        if why.unmet:
+            yield "Cannot be met", f"{some(why.unmet, _MOST_NAMED)}, even with the others left out"
+        if why.undecided:
+            names = some(why.undecided, _MOST_NAMED)
+            yield "Not settled", f"whether {names} can be met with the others left out"
+        if not (why.unmet or why.undecided):
+            yield "Conflict", "Each chance constraint can be met by itself, but not all together."
 
     def _workings(self) -> Iterator[Fact]:
         result = self.found

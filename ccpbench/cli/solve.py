@@ -33,6 +33,8 @@ def solve(
     file: a.File,
     scenarios: a.Scenarios = None,
     epsilon: a.Epsilon = None,
+    chance: a.Chance = None,
+    each: a.Each = False,
     confidence: a.Confidence = None,
     hold_out: a.HoldOut = None,
     setting: a.SettingName = None,
@@ -77,7 +79,9 @@ def solve(
             allowed_gap = as_gap(gap)
             resolved.check_limits(allowed_gap, threads, registry)
             own_options = for_model(reading) if validate and not scenarios else reading
-            problem = a.Source(file, scenarios, family, registry, own_options).load(epsilon)
+            source = a.Source(file, scenarios, family, registry, own_options, chance or (), each)
+            problem = source.load(epsilon)
+            resolved.check_problem(problem, registry)
             unseen = None
             if validate:
                 unseen = with_scenarios(problem, validate, **for_table(reading))

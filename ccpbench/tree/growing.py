@@ -61,6 +61,11 @@ class Grower:
     """Breadth first. Unless the strategy chooses, it branches on the most infeasible scenario."""
 
     def __init__(self, problem: Problem, branching: Branching, fixing: FixingRule) -> None:
+        if len(problem.chance) > 1:
+            raise InputError(
+                f"A tree is drawn for one chance constraint, and {problem.name} has "
+                f"{len(problem.chance):,}."
+            )
         if len(problem.scenarios) > _MOST_SCENARIOS or problem.scenarios.size > _MOST_CELLS:
             raise InputError(
                 f"A tree is drawn for up to {_MOST_SCENARIOS} scenarios and {_MOST_CELLS} values, "

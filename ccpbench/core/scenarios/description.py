@@ -4,15 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.rows import random_row_names
 from ccpbench.core.scenarios.dominance import Dominance
 from ccpbench.core.scenarios.reduction import distinct_rows, reduce
+from ccpbench.core.support.wording import counted
 
 # Counting pairs is quadratic, so it is left out above this many distinct scenarios.
 MOST_TO_COMPARE = 5_000
 
 
-def dominance_figures(problem: Problem, lifted: bool) -> dict[str, float]:
+def dominance_figures(problem: Problem | ChanceConstraint, lifted: bool) -> dict[str, float]:
     """%DP and %NDI, after lifting or on the raw scenarios. Empty if there are too many."""
     if lifted:
         reduced = reduce(problem)
@@ -24,16 +27,20 @@ def dominance_figures(problem: Problem, lifted: bool) -> dict[str, float]:
 
 
 def outline(problem: Problem) -> dict[str, Any]:
-    """The sense and the sizes, by which a user can spot a misreading."""
+    """The sense and the sizes, by which a user can spot a misreading.
+
+    With several chance constraints, it has their number, and the scenarios of the longest table.
+    """
+    several = {"chance_constraints": len(problem.chance)} if problem.chance[1:] else {}
     return {
         "sense": "maximize" if problem.maximize else "minimize",
         "objective_constant": problem.offset,
         "variables": len(problem.cost),
         "integer_variables": int(problem.integer.sum()),
         "constraints": problem.constraints.shape[0],
-        "random_rows": len(problem.senses),
-        "scenarios": len(problem.scenarios),
-    }
+        "random_rows": len(random_row_names(problem)),
+        "scenarios": max(len(part.scenarios) for part in problem.chance),
+    } | several
 
 
 def outline_text(problem: Problem) -> str:
@@ -41,31 +48,48 @@ def outline_text(problem: Problem) -> str:
     found = outline(problem)
     constant = f" (constant {problem.offset:.10g})" if problem.offset else ""
     rows = found["constraints"] + found["random_rows"]
+    fewest = min(len(part.scenarios) for part in problem.chance)
+    shorter = f"{fewest:,} to " if fewest < found["scenarios"] else ""
+    several = f", {len(problem.chance):,} chance constraints" if problem.chance[1:] else ""
     return (
         f"{'maximise' if problem.maximize else 'minimise'}{constant}; "
-        f"{_counted(found['variables'], 'variable')} ({found['integer_variables']:,} integer), "
-        f"{_counted(rows, 'row')} ({found['random_rows']:,} random), "
-        f"{_counted(found['scenarios'], 'scenario')}"
+        f"{counted(found['variables'], 'variable')} ({found['integer_variables']:,} integer), "
+        f"{counted(rows, 'row')} ({found['random_rows']:,} random), "
+        f"{shorter}{counted(found['scenarios'], 'scenario')}{several}"
     )
 
 
 def describe(problem: Problem) -> dict[str, Any]:
-    """Everything that `ccpbench inspect` shows."""
-    reduced = reduce(problem)
-    figures = outline(problem) | {
-        "epsilon": float(problem.epsilon),
-        "total_weight": int(problem.weights.sum()),
-        "budget": problem.budget,
+    """Everything that `ccpbench inspect` shows. Several constraints are listed under "chance"."""
+    if len(problem.chance) == 1:
+        return outline(problem) | _allowance(problem.chance[0]) | _search(problem.chance[0])
+    return outline(problem) | {"chance": [_one_of_several(part) for part in problem.chance]}
+
+
+def _one_of_several(part: ChanceConstraint) -> dict[str, Any]:
+    figures = {"name": part.name, "rows": list(part.row_names), "scenarios": len(part.scenarios)}
+    if part.is_joint:
+        return figures | _allowance(part) | _search(part)
+    return figures | _allowance(part) | {"quantile": float(part.floor[0] * part.row_signs[0] + 0)}
+
+
+def _allowance(part: ChanceConstraint) -> dict[str, Any]:
+    return {
+        "epsilon": float(part.epsilon),
+        "total_weight": int(part.weights.sum()),
+        "budget": part.budget,
+    }
+
+
+def _search(part: ChanceConstraint) -> dict[str, Any]:
+    reduced = reduce(part)
+    figures: dict[str, Any] = {
         "covered_scenarios": int(np.sum(reduced.group < 0)),
         "undecided_scenarios": len(reduced),
         "levels": int(reduced.levels.deepest.sum()),
     }
     for prefix, lifted in (("", True), ("raw_", False)):
-        found = dominance_figures(problem, lifted)
+        found = dominance_figures(part, lifted)
         for key in ("dominance_percent", "nonredundant_percent"):
             figures[prefix + key] = found.get(key)
     return figures
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
