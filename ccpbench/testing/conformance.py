@@ -1,5 +1,6 @@
 """The checks that suit each kind of plugin, on problems of growing size."""
 
+import itertools
 import math
 import tempfile
 from collections import Counter
@@ -8,6 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ccpbench.core.contracts.kinds import ProblemKind, kinds_of
 from ccpbench.core.contracts.options import checked_options
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.model.problem import Problem
@@ -82,6 +84,10 @@ def _check(
         _check_solve(problem, setting)
     at_nodes = f"{nodes:,} nodes and " if nodes else ""
     passed = f"{what} agrees with enumeration on {at_nodes}{count} whole problems."
+    if setting.takes(ProblemKind.SEVERAL_CONSTRAINTS):
+        for problem in _with_several(several := math.ceil(count / 4), seed):
+            _check_solve(problem, setting)
+        passed += f" So it does on {several} with several chance constraints."
     if not awkward:
         return passed
     endings = Counter(_check_awkward(seed * count + index, setting) for index in range(count))
@@ -114,6 +120,12 @@ def _growing(count: int, seed: int) -> Iterator[Problem]:
         yield tiny_problem(seed * count + index, scenarios, 1 + index % min(scenarios, 4))
 
 
+def _with_several(count: int, seed: int) -> Iterator[Problem]:
+    """Each has two or three chance constraints, of which at least two are joint."""
+    drawn = (tiny_problem(at, 5, constraints=2 + at % 2) for at in itertools.count(seed * count))
+    return itertools.islice(filter(kinds_of, drawn), count)
+
+
 def _check_solve(problem: Problem, setting: Setting) -> None:
     status, optimum = enumerate_optimum(problem)
     truth = f"{status}" + (f" at {optimum:.9g}" if optimum is not None else "")
@@ -141,7 +153,7 @@ def _check_solve(problem: Problem, setting: Setting) -> None:
 def _check_family(family: Any) -> None:
     epsilon = Fraction(1, 10)
     problem = family.generate(epsilon)
-    if not isinstance(problem, Problem) or problem.epsilon != epsilon:
+    if not isinstance(problem, Problem) or all(p.epsilon != epsilon for p in problem.chance):
         raise Unsound(f"generate({epsilon}) returned {problem!r}, not a Problem with that epsilon.")
     if family.generate(epsilon).fingerprint() != problem.fingerprint():
         raise Unsound("The same parameters gave two different instances. Seed the generator.")

@@ -1,8 +1,11 @@
 """Words for what a check found, with all that is needed to see it again."""
 
+from typing import Any
+
 import numpy as np
 
 from ccpbench.core.contracts.strategy import Node
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.support.arrays import Floats, Mask
 
@@ -29,13 +32,10 @@ def at_node(
 
 def on_problem(problem: Problem, fault: str) -> Unsound:
     """A fault in a whole solve, with the problem as Python."""
-    arguments = {
+    tables = [_table(part) for part in problem.chance]
+    arguments: dict[str, Any] = {
         "cost": problem.cost.tolist(),
-        "technology": problem.technology.toarray().tolist(),
-        "scenarios": problem.scenarios.tolist(),
-        "epsilon": str(problem.epsilon),
-        "weights": problem.weights.tolist(),
-        "senses": list(problem.senses),
+        **(tables[0] if len(tables) == 1 else {}),
         "constraints": problem.constraints.toarray().tolist(),
         "constraint_lower": problem.constraint_lower.tolist(),
         "constraint_upper": problem.constraint_upper.tolist(),
@@ -48,7 +48,24 @@ def on_problem(problem: Problem, fault: str) -> Unsound:
     if not problem.constraint_names:  # An empty list would not say how wide the matrix is.
         arguments = {k: v for k, v in arguments.items() if not k.startswith("constraint")}
     lines = [f"    {name}={value!r}," for name, value in arguments.items()]
+    if len(tables) > 1:
+        calls = (", ".join(f"{key}={value!r}" for key, value in one.items()) for one in tables)
+        lines += [
+            "    chance=[",
+            *(f"        ccpbench.ChanceConstraint({c})," for c in calls),
+            "    ],",
+        ]
     return Unsound("\n".join([fault, "", "from math import inf", "ccpbench.Problem(", *lines, ")"]))
+
+
+def _table(part: ChanceConstraint) -> dict[str, Any]:
+    return {
+        "technology": part.technology.toarray().tolist(),
+        "scenarios": part.scenarios.tolist(),
+        "epsilon": str(part.epsilon),
+        "weights": part.weights.tolist(),
+        "senses": list(part.senses),
+    }
 
 
 def _numbers(values: Floats) -> str:

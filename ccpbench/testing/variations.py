@@ -8,6 +8,7 @@ from numpy.random import Generator
 from scipy import sparse
 
 from ccpbench.bench.processes.shuffling import shuffled
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.support.arrays import Floats
 
@@ -29,8 +30,7 @@ def in_other_units(problem: Problem, random: Generator) -> Varied:
     changed = problem.replace(
         cost=problem.cost * units * money,
         offset=problem.offset * money,
-        technology=diagonal(rows) @ problem.technology @ diagonal(units),
-        scenarios=problem.scenarios * rows,
+        chance=_rescaled(problem, rows, units),
         constraints=diagonal(sides) @ problem.constraints @ diagonal(units),
         constraint_lower=problem.constraint_lower * sides,
         constraint_upper=problem.constraint_upper * sides,
@@ -58,9 +58,7 @@ def negated(problem: Problem, random: Generator) -> Varied:
         cost=-problem.cost * columns,
         offset=-problem.offset,
         maximize=not problem.maximize,
-        technology=diagonal(rows) @ problem.technology @ diagonal(columns),
-        scenarios=problem.scenarios * rows,
-        senses=[">=" if sign > 0 else "<=" for sign in rows * problem.row_signs],
+        chance=_rescaled(problem, rows, columns),
         constraints=diagonal(sides) @ problem.constraints @ diagonal(columns),
         constraint_lower=limits[0],
         constraint_upper=limits[1],
@@ -72,10 +70,13 @@ def negated(problem: Problem, random: Generator) -> Varied:
 
 def with_duplicates(problem: Problem, random: Generator) -> Varied:
     """Each scenario comes twice, with its weight split unevenly."""
-    first = random.integers(0, 4, len(problem.weights))
-    weights = np.concatenate([problem.weights * first, problem.weights * (3 - first)])
-    scenarios = np.vstack([problem.scenarios] * 2)
-    return Varied(problem.replace(scenarios=scenarios, weights=weights, scenario_labels=None))
+    parts = []
+    for part in problem.chance:
+        first = random.integers(0, 4, len(part.weights))
+        weights = np.concatenate([part.weights * first, part.weights * (3 - first)])
+        scenarios = np.vstack([part.scenarios] * 2)
+        parts.append(part.replace(scenarios=scenarios, weights=weights, scenario_labels=None))
+    return Varied(problem.replace(chance=parts))
 
 
 def with_block(problem: Problem, random: Generator) -> Varied:
@@ -107,16 +108,17 @@ def with_extreme_scenario(problem: Problem, random: Generator) -> Varied:
 
     Each random row must cost something to raise, or be limited.
     """
-    total, extreme = int(problem.weights.sum()), problem.scenarios[0].copy()
+    part, *others = problem.chance
+    total, extreme = int(part.weights.sum()), part.scenarios[0].copy()
     row = random.integers(len(extreme))
-    extreme[row] = problem.row_signs[row] * 10.0 ** random.integers(11, 16)
-    changed = problem.replace(
-        scenarios=np.vstack([problem.scenarios, extreme]),
-        weights=np.append(problem.weights, 1),
-        epsilon=f"{problem.budget + 1}/{total + 1}",
+    extreme[row] = part.row_signs[row] * 10.0 ** random.integers(11, 16)
+    changed = part.replace(
+        scenarios=np.vstack([part.scenarios, extreme]),
+        weights=np.append(part.weights, 1),
+        epsilon=f"{part.budget + 1}/{total + 1}",
         scenario_labels=None,
     )
-    return Varied(changed)
+    return Varied(problem.replace(chance=[changed, *others]))
 
 
 VARIATIONS: tuple[Callable[[Problem, Generator], Varied], ...] = (
@@ -129,6 +131,20 @@ VARIATIONS: tuple[Callable[[Problem, Generator], Varied], ...] = (
     with_huge_bounds,
     with_extreme_scenario,
 )
+
+
+def _rescaled(problem: Problem, rows: np.ndarray, columns: np.ndarray) -> list[ChanceConstraint]:
+    """With a factor for each row and each column of T. A negative one turns its row round."""
+    return [
+        part.replace(
+            technology=sparse.diags_array(rows[own])
+            @ part.technology
+            @ sparse.diags_array(columns),
+            scenarios=part.scenarios * rows[own],
+            senses=[">=" if sign > 0 else "<=" for sign in rows[own] * part.row_signs],
+        )
+        for part, own in zip(problem.chance, problem.row_slices, strict=True)
+    ]
 
 
 def _extended(
