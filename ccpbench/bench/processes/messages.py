@@ -58,6 +58,7 @@ class Ended:
     faults: list[str] = field(default_factory=list)
     repairs: list[str] = field(default_factory=list)
     violation_probability: float | None = None
+    reliabilities: list[dict[str, Any]] = field(default_factory=list)
     statistics: dict[str, float] = field(default_factory=dict)
     warm_up_seconds: float = 0.0
     check_seconds: float = 0.0

@@ -1,27 +1,37 @@
 """Permutations of a problem, which show how much of a solver's time is luck."""
 
+from typing import Any
+
 import numpy as np
 
 from ccpbench.core.model.problem import Problem
+from ccpbench.core.support.arrays import Ints
 
 
 def shuffled(problem: Problem, seed: int) -> Problem:
-    """The same problem with its scenarios, rows and variables in another order. 0 keeps it."""
+    """The same problem with scenarios, rows and variables in another order. 0 keeps it."""
     if seed == 0:
         return problem
     random = np.random.default_rng(seed)
-    scenarios, rows = map(random.permutation, problem.scenarios.shape)
+    orders = [tuple(map(random.permutation, part.scenarios.shape)) for part in problem.chance]
     sides, columns = map(random.permutation, problem.constraints.shape)
-    per_variable = ("cost", "lower", "upper", "integer", "variable_names")
-    orders = dict.fromkeys(per_variable, columns) | dict.fromkeys(("senses", "row_names"), rows)
-    orders |= dict.fromkeys(("constraint_lower", "constraint_upper", "constraint_names"), sides)
+    parts = [
+        part.replace(
+            **_picked(part, ("senses", "row_names"), rows),
+            technology=part.technology[rows][:, columns],
+            scenarios=part.scenarios[scenarios][:, rows],
+            weights=part.weights[scenarios],
+            scenario_labels=None,
+        )
+        for part, (scenarios, rows) in zip(problem.chance, orders, strict=True)
+    ]
     return problem.replace(
-        **{
-            name: np.array(getattr(problem, name))[order].tolist() for name, order in orders.items()
-        },
-        technology=problem.technology[rows][:, columns],
+        **_picked(problem, ("cost", "lower", "upper", "integer", "variable_names"), columns),
+        **_picked(problem, ("constraint_lower", "constraint_upper", "constraint_names"), sides),
         constraints=problem.constraints[sides][:, columns],
-        scenarios=problem.scenarios[scenarios][:, rows],
-        weights=problem.weights[scenarios],
-        scenario_labels=None,
+        chance=[parts[at] for at in random.permutation(len(parts))],
     )
+
+
+def _picked(owner: object, names: tuple[str, ...], order: Ints) -> dict[str, Any]:
+    return {name: np.array(getattr(owner, name))[order].tolist() for name in names}

@@ -21,6 +21,7 @@ _COPIED = [
     "nodes",
     "verified",
     "violation_probability",
+    "reliabilities",
     "time_limit",
     "memory_limit",
     "allowed_gap",
@@ -41,7 +42,8 @@ def load_results(folder: str | Path, *, superseded: bool = False) -> "pd.DataFra
 
     `status` is what the solver claims, and `verdict` what the independent checks found. With
     `superseded`, the runs that the folder's current plan no longer names are included too, and
-    the column of that name marks them.
+    the column of that name marks them. `reliabilities` lists each chance constraint's `name`, and
+    its `required` and `achieved` reliability.
     """
     import pandas as pd
 
@@ -70,6 +72,7 @@ def _row(record: Record, instance: str, setting: str, parameters: dict[str, Any]
     row |= {name: getattr(record, name, None) for name in _COLUMNS[2:]}
     row |= {"status": record.status.value, "findings": " ".join(record.findings)}
     row |= {name: record.provenance.get(name) for name in ("cpu", "jobs")}
+    row["reliabilities"] = [each.model_dump() for each in record.reliabilities]
     row["ccpbench_version"] = record.ccpbench_version
     for name, value in (parameters | record.statistics).items():
         row[f"instance_{name}" if name in row else name] = value

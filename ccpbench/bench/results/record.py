@@ -10,7 +10,8 @@ from ccpbench.core.contracts.result import Status
 
 # Format 2 added `Record.check_seconds`, `Record.repairs`, `Plan.versions`, and `allowed_gap` and
 # `threads` in both. Their defaults are the whole migration, so format 1 is read as it stands.
-FORMAT = 2
+# Format 3 added `Record.reliabilities`, which is empty in the earlier ones.
+FORMAT = 3
 
 # What --retry-failed repeats.
 RETRIED = (Status.ERROR, Status.MEMORY_LIMIT)
@@ -77,6 +78,14 @@ class Plan(Stored):
     runs: list[Run]
 
 
+class StoredReliability(Stored):
+    """What one chance constraint requires, and what a run's solution achieves."""
+
+    name: str
+    required: float
+    achieved: float
+
+
 class Record(Stored):
     """runs/KEY.json: one finished run.
 
@@ -112,6 +121,7 @@ class Record(Stored):
     faults: list[str] = []
     repairs: list[str] = []
     violation_probability: float | None = None
+    reliabilities: list[StoredReliability] = []
     statistics: dict[str, float] = {}
     reading_seconds: float = 0.0
     warm_up_seconds: float = 0.0

@@ -68,7 +68,10 @@ _INSTANCE = _object_schema(
     files="Instance files, as a pattern relative to this file.",
     model="An LP or MPS file.",
     scenarios="With `model`, its table of scenarios. With `family`, how many to generate.",
-    epsilon="The allowed risk.",
+    epsilon="The allowed risk, of the rows that `chance` leaves.",
+    chance="Joint constraints: row patterns, each with an epsilon, or with a mapping that has "
+    "`epsilon` and may have a `name` or, beside `model`, `scenarios` of its own.",
+    each="True to make each row that `chance` leaves a constraint of its own.",
     maximize="With `model`: true to maximise, whatever its file says.",
     minimize="With `model`: true to minimise, whatever its file says.",
     columns="With `model`: the only columns to read. * and ? are wildcards.",

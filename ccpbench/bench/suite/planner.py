@@ -6,7 +6,6 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -18,10 +17,12 @@ from ccpbench.bench.results.record import Instance, Plan, Run
 from ccpbench.bench.suite.file import SuiteFile
 from ccpbench.bench.suite.job import Job
 from ccpbench.bench.suite.optima import known_from, read_optima
+from ccpbench.bench.suite.risks import Risks
 from ccpbench.bench.suite.sources import InstanceSource, instance_sources
 from ccpbench.bench.suite.versions import versions
 from ccpbench.core.contracts.options import OptionError
 from ccpbench.core.model.problem import Problem
+from ccpbench.core.scenarios.description import outline
 from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.core.support.wording import readable
 from ccpbench.plugin_files.parcel import Parcel
@@ -34,7 +35,7 @@ class _Loaded:
     source: InstanceSource
     instance: Instance
     stem: str
-    epsilon: Fraction
+    risks: Risks
 
 
 class Planner:
@@ -168,34 +169,56 @@ class Planner:
 
     def _load(self, source: InstanceSource) -> _Loaded:
         problem = source.load()
-        count, rows = problem.scenarios.shape
+        for setting in self._settings.values():
+            setting.check_problem(problem, self.registry)
         stem = source.stem or problem.name
-        sizes = {"m": rows, "n": count, "epsilon": float(problem.epsilon)}
+        risks = _in_effect(source.risks, problem)
         entry = self.file.suite.instances[source.entry]
         parameters = {
             key: readable(str(value)) if isinstance(value, str | Path) else value
             for key, value in problem.parameters.items()
         }
         instance = Instance(
-            name=readable(f"{stem}@{float(problem.epsilon):g}"),
+            name=readable(f"{stem}@{risks}"),
             fingerprint=problem.fingerprint(),
             maximize=problem.maximize,
-            parameters=_plain(parameters | sizes),
+            parameters=_plain(parameters | _sizes(problem, risks)),
             known=known_from(entry["optimum"]) if "optimum" in entry else None,
         )
-        return _Loaded(source, instance, stem, problem.epsilon)
+        return _Loaded(source, instance, stem, risks)
 
     def _attach_optima(self, instances: list[_Loaded]) -> None:
         path = self.file.locate(self.file.suite.optima)
         optima = read_optima(path)
-        listed = [loaded for loaded in instances if (loaded.stem, loaded.epsilon) in optima]
+        listed = [loaded for loaded in instances if (loaded.stem, loaded.risks) in optima]
         if not listed:
             raise InputError(
                 f"{path} lists none of the suite's instances, so nothing would be checked. "
-                f"The first is '{instances[0].stem}' at epsilon {float(instances[0].epsilon):g}."
+                f"The first is '{instances[0].stem}' at epsilon {instances[0].risks}."
+                + " That needs the columns `chance` and `each`."
+                * any(instances[0].risks[1:])
             )
         for loaded in listed:
-            loaded.instance.known = loaded.instance.known or optima[loaded.stem, loaded.epsilon]
+            loaded.instance.known = loaded.instance.known or optima[loaded.stem, loaded.risks]
+
+
+def _in_effect(given: Risks, problem: Problem) -> Risks:
+    """Epsilon may have come from the file, or have no row left to apply to."""
+    left = problem.chance[len(given.chance) :]
+    if not left:
+        return given._replace(epsilon=None, each=False)
+    # A family may derive several epsilons from the one that it is given.
+    is_derived = len(problem.chance) > 1 and given.epsilon is not None
+    return given if is_derived else given._replace(epsilon=left[0].epsilon)
+
+
+def _sizes(problem: Problem, risks: Risks) -> dict[str, float]:
+    """The parameters that every instance has."""
+    figures = outline(problem)
+    sizes = {"m": figures["random_rows"], "n": figures["scenarios"]}
+    if (epsilon := problem.common_epsilon if risks.epsilon is None else risks.epsilon) is not None:
+        sizes["epsilon"] = float(epsilon)
+    return sizes | ({"chance_constraints": len(problem.chance)} if problem.chance[1:] else {})
 
 
 def _difference(loaded: _Loaded, namesakes: list[_Loaded]) -> str:

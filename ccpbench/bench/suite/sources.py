@@ -3,14 +3,16 @@
 import glob
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from ccpbench.bench.suite.file import SuiteFile, as_list
+from ccpbench.bench.suite.risks import Risks, blaming_patterns, chance_grid
 from ccpbench.core.contracts.options import OptionError
+from ccpbench.core.model.chance_option import Group
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.weights import exact_epsilon
 from ccpbench.core.support.errors import InputError, suggest
@@ -31,12 +33,14 @@ class InstanceSource:
     Attributes:
         stem: Its name without epsilon, or None to take the problem's own.
         details: What tells it from another instance of the same name.
+        risks: As the entry gives them.
     """
 
     entry: int
     load: Callable[[], Problem]
     stem: str | None
     details: dict[str, Any]
+    risks: Risks
 
 
 def instance_sources(file: SuiteFile, registry: Registry) -> Iterator[InstanceSource]:
@@ -61,30 +65,65 @@ def _expand(
             f"An instance needs `family`, `files` or `model`. {suggest(first, _KINDS)}"
         )
     lists = _lists(entry, _LIST_OPTIONS if kind == "model" else ("ignore",))
-    axes = {key: as_list(value) for key, value in entry.items() if key not in (*_NOT_AXES, *lists)}
+    fixed = (*_NOT_AXES, "chance", *lists)
+    axes = {key: as_list(value) for key, value in entry.items() if key not in fixed}
     for key, values in axes.items():
         if not values or None in values:
             raise OptionError(f"`{key}` has no value.", key)
-    for key in {"model": ("model", "scenarios"), "files": ("files",), "family": ()}[kind]:
+    if not all(isinstance(value, bool) for value in axes.get("each", ())):
+        raise OptionError(f"`each` is true or false, not '{entry['each']}'.", "each")
+    grid = chance_grid(entry["chance"]) if "chance" in entry else [[]]
+    grid = [[_with_table(file, group) for group in groups] for groups in grid]
+    paths = {"model": ["model", "scenarios"], "files": ["files"], "family": []}[kind]
+    if kind == "model" and "scenarios" not in entry and grid[0]:
+        paths = paths[: 1 if all(group.scenarios for group in grid[0]) else 2]
+    for key in paths:
         _require(entry, key)
         axes[key] = [path for pattern in axes[key] for path in _matches(file, key, pattern)]
-    if kind != "files":
+    if kind != "files" and "chance" not in entry:
         _require(entry, "epsilon")
-    for combination in product(*axes.values()):
+    for combination, groups in product(product(*axes.values()), grid):
         point = dict(zip(axes, combination, strict=True))
         details, stem = point | {key: _in_words(value) for key, value in lists.items()}, None
+        details |= {
+            f"table of {group.name}": group.scenarios for group in groups if group.scenarios
+        }
         epsilon = _epsilon(point.pop("epsilon")) if "epsilon" in point else None
-        point |= lists
+        risks = Risks.of(epsilon, groups, point.pop("each", False))
+        point |= lists | {"epsilon": epsilon, "chance": groups, "each": risks.each}
         if kind == "model":
-            model, table = point.pop("model"), point.pop("scenarios")
-            load = partial(_read_pair, model, table, epsilon, point)
-            stem = "+".join(dict.fromkeys(_bare(path) for path in (model, table)))
+            model, table = point.pop("model"), point.pop("scenarios", None)
+            load = partial(_read_pair, model, table, point)
+            files = (model, table, *(group.scenarios for group in groups))
+            stem = "+".join(dict.fromkeys(_bare(path) for path in files if path))
         elif kind == "files":
-            load = partial(read_instance, point.pop("files"), epsilon, registry=registry, **point)
+            load = partial(read_instance, point.pop("files"), registry=registry, **point)
         else:
-            family = str(point.pop("family"))
-            load = partial(generate, family, epsilon or 0, registry=registry, **point)
-        yield InstanceSource(index, load, str(entry["name"]) if "name" in entry else stem, details)
+            load = partial(generate, str(point.pop("family")), registry=registry, **point)
+        stem = str(entry["name"]) if "name" in entry else stem
+        yield InstanceSource(
+            index, partial(_blamed, load, entry.get("chance")), stem, details, risks
+        )
+
+
+def _blamed(load: Callable[[], Problem], chance: Any) -> Problem:
+    with blaming_patterns(chance):
+        return load()
+
+
+def _with_table(file: SuiteFile, group: Group) -> Group:
+    """With the path and the options of its own table, if it has one."""
+    if group.scenarios is None:
+        return group
+    try:
+        path, *others = _matches(file, "scenarios", group.scenarios)
+        if others:
+            raise InputError(f"it takes one table, but {len(others) + 1} files match.")
+        options = group.options | _lists(group.options, _LIST_OPTIONS)
+    except InputError as error:
+        message = f"The chance constraint '{group.name}': {error}"
+        raise OptionError(message, group.patterns) from None
+    return replace(group, scenarios=path, options=options)
 
 
 def _lists(entry: dict[str, Any], keys: tuple[str, ...]) -> dict[str, Any]:
@@ -156,15 +195,16 @@ def _bare(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem
 
 
-def _read_pair(model: Path, table: Path, epsilon: Any, options: dict[str, Any]) -> Problem:
+def _read_pair(model: Path, table: Path | None, options: dict[str, Any]) -> Problem:
     from ccpbench.formats.pairing import read_problem
 
+    known = [*ReadOptions.__annotations__, "epsilon", "chance", "each"]
     for key, value in options.items():
         if key in ("maximize", "minimize") and not isinstance(value, bool):
             raise OptionError(f"`{key}` is true or false, not '{value}'.", key)
-        if key not in ReadOptions.__annotations__:
-            valid = [*ReadOptions.__annotations__, "scenarios", "epsilon", *_NOT_AXES]
+        if key not in known:
+            valid = [*known, "scenarios", *_NOT_AXES]
             raise OptionError(f"A model's entry has no key '{key}'. {suggest(key, valid)}", key)
-    problem = read_problem(model, table, epsilon, **options)
+    problem = read_problem(model, table, **options)
     problem.parameters["family"] = _bare(model)
     return problem

@@ -12,7 +12,9 @@ _PART = {None: True, "name": True}
 _SETTING = dict.fromkeys((None, "name", "description", "preset"), True) | dict.fromkeys(
     ("backend", "branching", "fixing"), _PART
 )
-_INSTANCE = dict.fromkeys(("name", "family", "files", "model", "ignore", "sheet", "encoding"), True)
+_INSTANCE = dict.fromkeys(
+    ("name", "family", "files", "model", "ignore", "sheet", "encoding", "chance"), True
+)
 # Beside `family`, `scenarios` is a count, and a plugin may mean anything by the others.
 _BESIDE_MODEL = dict.fromkeys(("scenarios", "columns", "rename", "headings", "separator"), True)
 _SUITE = dict.fromkeys(("name", "description", "baseline", "group_by", "optima", "plugins"), True)
