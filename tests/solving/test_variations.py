@@ -12,6 +12,7 @@ from tests.problems import ONE_PER_BACKEND
 FAMILIES = {
     "ccmpp": {"periods": 8},
     "ccls": {"periods": 5},
+    "multilot": {"products": 2, "periods": 3},
     "transport": {"suppliers": 4, "customers": 8, "probabilities": "random"},
 }
 

@@ -123,3 +123,26 @@ def test_the_awkward_problems_are_an_option_that_finds_more():
 def test_the_command_takes_the_awkward_option(cli):
     done = cli("plugins", "check", "approximate", "--problems", "20", "--awkward")
     assert (done.returncode, "rational arithmetic on 5 awkward" in done.stdout) == (0, True)
+
+
+class SolvesOnlyTheFirstConstraint:
+    name = "first-only"
+    takes = ("several_constraints",)
+
+    def check(self, branching, fixing):
+        pass
+
+    def solve(self, task):
+        result = ccpbench.solve(task.problem.replace(chance=task.problem.chance[:1]))
+        x = None if result.x is None else np.array(list(result.x.values()))
+        return Outcome(result.status, x, np.inf if result.bound is None else result.bound)
+
+
+def test_a_backend_is_checked_on_several_constraints_only_if_it_declares_them():
+    with pytest.raises(Unsound) as caught:
+        check_plugin(SolvesOnlyTheFirstConstraint, problems=20)
+    source = str(caught.value).partition("from math import inf\n")[2]
+    assert len(eval(source, {"ccpbench": ccpbench, "inf": np.inf}).chance) > 1
+    modest = type("Modest", (SolvesOnlyTheFirstConstraint,), {"takes": ()})
+    assert "several" not in check_plugin(modest, problems=8)
+    assert "on 2 with several chance constraints" in check_plugin("approximate", problems=32)
