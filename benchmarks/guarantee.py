@@ -1,6 +1,7 @@
 """Checks `ccpbench.guarantee` against known distributions, and measures its price and its time.
 
     python benchmarks/guarantee.py coverage [--samples 400] [--sizes 200 1000]
+    python benchmarks/guarantee.py several [--samples 200] [--count 500]
     python benchmarks/guarantee.py premium [--samples 400] [--sigma 0.3]
     python benchmarks/guarantee.py speed FOLDER    # With the files of suites/published.yaml.
 
@@ -13,6 +14,7 @@ import csv
 import time
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -47,8 +49,8 @@ class Demand:
         shifted = normals - np.sqrt(self.correlation) * NODES
         return stats.norm.cdf(shifted / np.sqrt(1 - self.correlation))
 
-    def reliability(self, supply: np.ndarray) -> float:
-        return float(self.given_factor(supply).prod(axis=0) @ WEIGHTS)
+    def reliability(self, supply: np.ndarray, rows: Any = slice(None)) -> float:
+        return float(self.given_factor(supply)[rows].prod(axis=0) @ WEIGHTS)
 
 
 COST = np.array([1.0, 1.7, 2.3, 3.1])
@@ -84,14 +86,16 @@ def stock_problem(demand: Demand, table: np.ndarray, integer: bool) -> ccpbench.
     )
 
 
-def ideal_continuous(demand: Demand, cost: np.ndarray, limits: Any = None) -> float:
+def ideal_continuous(
+    demand: Demand, cost: np.ndarray, limits: Any = None, groups: Any = ((slice(None), EPSILON),)
+) -> float:
     """The least cost of true reliability. In normal scores the problem is convex."""
     start = demand.marginals.ppf(1 - EPSILON / len(cost))
 
     def slack(ratio: np.ndarray) -> np.ndarray:
         supply = ratio * start
         room = [] if limits is None else 1 - np.cumsum(supply[:2]) / limits
-        return np.append(room, demand.reliability(supply) - (1 - EPSILON))
+        return np.append(room, [demand.reliability(supply, rows) - (1 - e) for rows, e in groups])
 
     found = optimize.minimize(
         lambda ratio: cost @ (ratio * start) / (cost @ start),
@@ -150,6 +154,18 @@ def is_consistent(successes: list[float]) -> bool:
     return bool(test.pvalue >= SIGNIFICANCE)
 
 
+def report(case: str, seen: dict[str, list[float]], pooled: dict[str, list[float]]) -> bool:
+    """Print a line of a table, add it to `pooled`, and say whether it fits the confidence."""
+    for key, values in seen.items():
+        pooled[key] += values
+    print(
+        f"| {case} | {len(seen['reaches'])} | {np.mean(seen['reaches']):.1%} | "
+        f"{np.mean(seen['holds']):.1%} | {np.mean(seen['cost']) - 1:.1%} |",
+        flush=True,
+    )
+    return is_consistent(seen["reaches"]) and is_consistent(seen["holds"])
+
+
 def coverage(samples: int, sizes: list[int]) -> bool:
     """How often the two promises hold."""
     print("| Distribution | X | n | Plans | Reach 90% | Bounds that hold | Cost over ideal |")
@@ -157,22 +173,53 @@ def coverage(samples: int, sizes: list[int]) -> bool:
     for name in DEMANDS:
         for integer in (False, True):
             for count in sizes:
-                seen = trial(name, integer, count, samples)
-                for key, values in seen.items():
-                    pooled[key] += values
-                consistent &= is_consistent(seen["reaches"]) and is_consistent(seen["holds"])
-                print(
-                    f"| {name} | {'integer' if integer else 'continuous'} | {count:,} | "
-                    f"{len(seen['reaches'])} | {np.mean(seen['reaches']):.1%} | "
-                    f"{np.mean(seen['holds']):.1%} | {np.mean(seen['cost']) - 1:.1%} |",
-                    flush=True,
-                )
+                case = f"{name} | {'integer' if integer else 'continuous'} | {count:,}"
+                consistent &= report(case, trial(name, integer, count, samples), pooled)
     print(
         f"In all, {np.mean(pooled['reaches']):.1%} of {len(pooled['reaches']):,} plans and "
         f"{np.mean(pooled['holds']):.1%} of {len(pooled['holds']):,} bounds. "
         f"Tables with a false warning: {sum(pooled['doubted'])}."
     )
     return consistent and is_consistent(pooled["reaches"]) and is_consistent(pooled["holds"])
+
+
+# Each constraint's rows and epsilon, and whether it has a table of its own.
+LAYOUTS = {
+    "two joint that share a row, one alone": ([([0, 1], 0.1), ([1, 2], 0.05), ([3], 0.1)], False),
+    "two joint, with their own tables": ([([0, 1], 0.1), ([2, 3], 0.05)], True),
+    "each row alone": ([([row], 0.1) for row in range(4)], False),
+}
+
+
+def divided(demand: Demand, layout: str, count: int, seed: list[int]) -> ccpbench.Problem:
+    """The stock problem with several chance constraints. Own tables differ in length."""
+    (groups, own_tables), random = LAYOUTS[layout], np.random.default_rng(seed)
+    problem, parts = stock_problem(demand, demand.draw(random, count), False), []
+    for rows, epsilon in groups:
+        parts.append(problem.chance[0].over(rows, epsilon, ""))
+        if own_tables:
+            problem = stock_problem(demand, demand.draw(random, count + 100), False)
+    return problem.replace(chance=parts)
+
+
+def several(samples: int, count: int) -> bool:
+    """How often the promises hold for all constraints at once."""
+    print("| Distribution | Constraints | Plans | All reach | Bounds that hold | Cost over ideal |")
+    pooled, consistent = defaultdict(list), True
+    for case, (name, layout) in enumerate(product(list(DEMANDS)[:3], LAYOUTS)):
+        demand, groups, seen = DEMANDS[name], LAYOUTS[layout][0], defaultdict(list)
+        ideal = ideal_continuous(demand, COST, capacities(demand), groups)
+        for sample in range(samples):
+            problem = divided(demand, layout, count, [case, sample])
+            found = ccpbench.guarantee(problem, CONFIDENCE, seed=sample)
+            seen["holds"].append((found.lower_bound or np.inf) <= ideal * (1 + 1e-9))
+            if found.x is not None:
+                supply = np.array(list(found.x.values()))
+                reached = (demand.reliability(supply, rows) >= 1 - e for rows, e in groups)
+                seen["reaches"].append(all(reached))
+                seen["cost"].append(COST @ supply / ideal)
+        consistent &= report(f"{name} | {layout}", seen, pooled)
+    return report("all | all", pooled, defaultdict(list)) and consistent
 
 
 def bonferroni(table: np.ndarray) -> np.ndarray | None:
@@ -242,11 +289,15 @@ def speed(folder: Path) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     commands = parser.add_subparsers(required=True)
-    parsers = {run: commands.add_parser(run.__name__) for run in (coverage, premium, speed)}
+    parsers = {
+        run: commands.add_parser(run.__name__) for run in (coverage, several, premium, speed)
+    }
     for run, own in parsers.items():
         own.set_defaults(run=run)
     parsers[coverage].add_argument("--samples", type=int, default=400)
     parsers[coverage].add_argument("--sizes", type=int, nargs="+", default=[200, 1000])
+    parsers[several].add_argument("--samples", type=int, default=200)
+    parsers[several].add_argument("--count", type=int, default=500)
     parsers[premium].add_argument("--samples", type=int, default=400)
     parsers[premium].add_argument("--sigma", type=float, default=0.3)
     parsers[speed].add_argument("folder", type=Path)
