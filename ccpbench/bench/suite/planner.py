@@ -190,7 +190,12 @@ class Planner:
     def _attach_optima(self, instances: list[_Loaded]) -> None:
         path = self.file.locate(self.file.suite.optima)
         optima = read_optima(path)
-        listed = [loaded for loaded in instances if (loaded.stem, loaded.risks) in optima]
+        listed = [
+            (loaded, optima[loaded.stem, risks])
+            for loaded in instances
+            for risks in (loaded.risks, loaded.source.risks)
+            if (loaded.stem, risks) in optima
+        ]
         if not listed:
             raise InputError(
                 f"{path} lists none of the suite's instances, so nothing would be checked. "
@@ -198,8 +203,8 @@ class Planner:
                 + " That needs the columns `chance` and `each`."
                 * any(instances[0].risks[1:])
             )
-        for loaded in listed:
-            loaded.instance.known = loaded.instance.known or optima[loaded.stem, loaded.risks]
+        for loaded, known in listed:
+            loaded.instance.known = loaded.instance.known or known
 
 
 def _in_effect(given: Risks, problem: Problem) -> Risks:
