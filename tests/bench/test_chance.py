@@ -78,6 +78,13 @@ def test_a_run_stores_each_reliability_and_meets_only_its_own_optimum(suite, wri
     assert frame["reliabilities"].tolist() == [expected, expected]
 
 
+def test_an_entry_needs_no_table_if_each_constraint_has_one(suite, write):
+    suite()
+    chance = "{n?: {epsilon: 0, scenarios: t.csv}, s: {epsilon: 0.5, scenarios: t.csv}}"
+    path = write("s.yaml", f"instances: [{{model: m.lp, chance: {chance}}}]\nsettings: [mix]")
+    assert names(path) == ["m+t@n?=0; s=0.5"]
+
+
 def test_the_optimum_of_the_joint_problem_is_not_held_against_another(suite, write):
     write("o.csv", "instance,epsilon,optimum\nm+t,0.25,35\n")
     path = suite("epsilon: 0.25", "each: [false, true]", rest="settings: [mix]\noptima: o.csv")

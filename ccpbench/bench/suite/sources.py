@@ -65,23 +65,9 @@ def _expand(
             f"An instance needs `family`, `files` or `model`. {suggest(first, _KINDS)}"
         )
     lists = _lists(entry, _LIST_OPTIONS if kind == "model" else ("ignore",))
-    fixed = (*_NOT_AXES, "chance", *lists)
-    axes = {key: as_list(value) for key, value in entry.items() if key not in fixed}
-    for key, values in axes.items():
-        if not values or None in values:
-            raise OptionError(f"`{key}` has no value.", key)
-    if not all(isinstance(value, bool) for value in axes.get("each", ())):
-        raise OptionError(f"`each` is true or false, not '{entry['each']}'.", "each")
     grid = chance_grid(entry["chance"]) if "chance" in entry else [[]]
     grid = [[_with_table(file, group) for group in groups] for groups in grid]
-    paths = {"model": ["model", "scenarios"], "files": ["files"], "family": []}[kind]
-    if kind == "model" and "scenarios" not in entry and grid[0]:
-        paths = paths[: 1 if all(group.scenarios for group in grid[0]) else 2]
-    for key in paths:
-        _require(entry, key)
-        axes[key] = [path for pattern in axes[key] for path in _matches(file, key, pattern)]
-    if kind != "files" and "chance" not in entry:
-        _require(entry, "epsilon")
+    axes = _axes(file, kind, {k: v for k, v in entry.items() if k not in lists}, grid[0])
     for combination, groups in product(product(*axes.values()), grid):
         point = dict(zip(axes, combination, strict=True))
         details, stem = point | {key: _in_words(value) for key, value in lists.items()}, None
@@ -104,6 +90,26 @@ def _expand(
         yield InstanceSource(
             index, partial(_blamed, load, entry.get("chance")), stem, details, risks
         )
+
+
+def _axes(
+    file: SuiteFile, kind: str, entry: dict[str, Any], groups: list[Group]
+) -> dict[str, list[Any]]:
+    """The values of each key that makes a grid, with its paths found."""
+    axes = {k: as_list(value) for k, value in entry.items() if k not in (*_NOT_AXES, "chance")}
+    for key, values in axes.items():
+        if not values or None in values:
+            raise OptionError(f"`{key}` has no value.", key)
+    if not all(isinstance(value, bool) for value in axes.get("each", ())):
+        raise OptionError(f"`each` is true or false, not '{entry['each']}'.", "each")
+    have_own_tables = groups and all(group.scenarios for group in groups)
+    table = () if have_own_tables and "scenarios" not in entry else ("scenarios",)
+    for key in {"model": ("model", *table), "files": ("files",), "family": ()}[kind]:
+        _require(entry, key)
+        axes[key] = [path for pattern in axes[key] for path in _matches(file, key, pattern)]
+    if kind != "files" and not groups:
+        _require(entry, "epsilon")
+    return axes
 
 
 def _blamed(load: Callable[[], Problem], chance: Any) -> Problem:
