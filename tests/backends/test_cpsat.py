@@ -5,6 +5,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 import ccpbench
+from ccpbench.backends.cpsat import screening
 from ccpbench.backends.cpsat.discrete import Choices
 from ccpbench.testing import tiny_problem
 
@@ -55,3 +56,29 @@ def test_the_search_does_not_creep_along_the_cost():
     result = ccpbench.solve(tiny_problem(2383), "cpsat", time_limit=30)
     assert (result.status, result.objective) == ("optimal", pytest.approx(-152))
     assert result.nodes < 1000
+
+
+def agrees_with_boxcut(problem):
+    result, optimum = ccpbench.solve(problem, "cpsat"), ccpbench.solve(problem, "boxcut").objective
+    assert (result.status, result.repairs) == ("optimal", ())
+    assert result.objective == pytest.approx(optimum, rel=2e-7)
+    assert max(point.bound for point in result.trace if point.bound) <= optimum * (1 + 1e-9)
+    return result
+
+
+def test_lot_sizing_takes_far_fewer_cuts_than_there_are_choices_of_setups():
+    problem = ccpbench.generate("ccls", periods=13, scenarios=100, epsilon=0.1)
+    assert agrees_with_boxcut(problem).statistics["cuts"] < 2**13 / 10
+
+
+def test_cp_sat_sees_only_the_levels_near_the_relaxed_solution():
+    problem = ccpbench.generate("ccrp", scenarios=1000, epsilon=0.2)
+    assert agrees_with_boxcut(problem).nodes < ccpbench.reduce(problem).levels.deepest.sum()
+
+
+@pytest.mark.parametrize("most_settled", [0, 1])
+@pytest.mark.parametrize("seed", range(3))
+def test_what_screening_leaves_is_searched_together(monkeypatch, seed, most_settled):
+    monkeypatch.setattr(screening, "_MOST_SETTLED", most_settled)
+    monkeypatch.setattr(screening, "_MOST_WAITING", 0)
+    agrees_with_boxcut(ccpbench.generate("ccls", periods=6, scenarios=60, epsilon=0.2, seed=seed))

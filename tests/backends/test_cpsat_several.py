@@ -6,7 +6,7 @@ import pytest
 
 import ccpbench
 from ccpbench import Fixings, Task
-from ccpbench.backends.cpsat.rules import rules_of
+from ccpbench.backends.cpsat.rules import root_region
 from ccpbench.strategies.scenario import Classic
 from ccpbench.testing import exact_optimum, tiny_problem
 from ccpbench.testing.judging import contradiction
@@ -24,20 +24,20 @@ def test_it_agrees_with_the_oracle(seed, setting):
 
 
 class Remembering:
-    """Keeps to the floor of the first table that it sees."""
+    """Keeps every scenario of the first table that it sees."""
 
-    name, floor = "remembering", None
+    name, top = "remembering", None
 
     def fix(self, node):
-        if self.floor is None:
-            self.floor = node.reduced.floor + 1
-        return Fixings(lower_bounds=self.floor)
+        if self.top is None:
+            self.top = node.reduced.levels.top
+        return Fixings(lower_bounds=self.top)
 
 
 def test_each_constraint_gets_its_own_strategy():
     task = Task(tiny_problem(0, constraints=3), Classic(), Remembering())
-    bounds = [rules.root[1].tolist() for rules in rules_of(task)]
-    assert bounds == [(part.floor + 1).tolist() for part in task.stack.parts]
+    assert task.stack.levels.deepest.any()
+    assert root_region(task).stack.floor.tolist() == task.stack.levels.top.tolist()
 
 
 def test_a_strategy_that_cannot_be_copied_is_shared():
@@ -52,5 +52,5 @@ def test_a_strategy_that_cannot_be_copied_is_shared():
             return Fixings()
 
     task = Task(tiny_problem(0, constraints=3), Classic(), Locked())
-    rules_of(task)
+    root_region(task)
     assert task.fixing.seen == list(task.stack.parts)

@@ -51,11 +51,11 @@ class CpSat:
             )
 
     def warm_up(self) -> None:
-        import_module("ccpbench.backends.cpsat.benders")
+        import_module("ccpbench.backends.cpsat.search")
 
     def solve(self, task: Task) -> Outcome:
-        from ccpbench.backends.cpsat.benders import Benders
+        from ccpbench.backends.cpsat.search import Search
 
         if uses_dominance(task.branching, task.fixing):
             check_size(max(map(len, task.stack.parts)))
-        return Benders(task, self.if_then, max(self.workers, task.threads)).run()
+        return Search(task, self.if_then, max(self.workers, task.threads)).run()

@@ -5,23 +5,21 @@ import itertools
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ccpbench.core.contracts.strategy import GIVEN_UP, KEPT
 from ccpbench.core.scenarios.reduction import Reduced
-from ccpbench.core.support.arrays import Floats, Ints, States
+from ccpbench.core.support.arrays import Ints
 
 
 class Choices:
     """`w[k][l]` says that row k goes deeper than level l, and `z[i]` gives up scenario i."""
 
     def __init__(self, model: cp_model.CpModel, reduced: Reduced, if_then: bool) -> None:
-        self._model, self._reduced = model, reduced
+        self._model = model
         levels = reduced.levels
         self.w = [
             [model.new_bool_var(f"w{row}_{level}") for level in range(depth)]
             for row, depth in enumerate(levels.deepest)
         ]
         self.z = [model.new_bool_var(f"z{scenario}") for scenario in range(len(reduced))]
-        self.flat_w = [variable for row in self.w for variable in row]
         for row in self.w:
             for shallow, deep in itertools.pairwise(row):
                 model.add_implication(deep, shallow)
@@ -38,22 +36,6 @@ class Choices:
         """For each pair (i, j), giving up i gives up j."""
         for lower, upper in pairs.tolist():
             self._model.add_implication(self.z[lower], self.z[upper])
-
-    def fix(self, found: tuple[States, Floats] | None) -> None:
-        """Apply the state and the bounds on v that the strategies found at the root."""
-        if found is None:
-            self._model.add_bool_or([])
-            return
-        state, bounds = found
-        self._model.add_bool_and([~self.z[i] for i in np.flatnonzero(state == KEPT)])
-        self._model.add_bool_and([self.z[i] for i in np.flatnonzero(state == GIVEN_UP)])
-        for row, bound in enumerate(bounds):
-            too_low = np.flatnonzero(self._reduced.levels[row][1:] < bound)
-            self._model.add_bool_and([~self.w[row][level] for level in too_low[:1]])
-
-    def deeper_than(self, depths: Ints) -> list[cp_model.IntVar]:
-        """Literals of which one holds exactly when some row goes deeper than `depths`."""
-        return [row[depth] for row, depth in zip(self.w, depths, strict=True) if depth < len(row)]
 
     def depths_in(self, solution: Ints) -> Ints:
         """The depth vector in CP-SAT's values of all variables."""

@@ -15,15 +15,15 @@ _WIDEST = 1e6
 WIDE = 1e3
 
 
-class Ranges(NamedTuple):
+class Domains(NamedTuple):
     """Which integer variables CP-SAT gets, and the bounds of those."""
 
-    in_master: Mask
+    in_model: Mask
     lower: Floats
     upper: Floats
 
 
-def integer_ranges(task: Task, most_cost: float) -> Ranges:
+def integer_domains(task: Task, most_cost: float) -> Domains:
     """Bounds that hold for every solution that costs no more than `most_cost`."""
     lp = Relaxation(task, spare_rows=1)
     lp.demand(task.stack.floor)
@@ -41,13 +41,13 @@ def integer_ranges(task: Task, most_cost: float) -> Ranges:
             if lp.solve() is Verdict.OPTIMAL:
                 bounds[at] = sign * max(sign * bounds[at], np.ceil(lp.value - 1e-3))
     narrow = upper - lower <= _WIDEST
-    return Ranges(narrow, lower[narrow], np.maximum(upper, lower)[narrow])
+    return Domains(narrow, lower[narrow], np.maximum(upper, lower)[narrow])
 
 
-def direct_cuts(task: Task, in_master: Mask) -> list[Cut]:
+def direct_cuts(task: Task, in_model: Mask) -> list[Cut]:
     """The objective and the rows that involve CP-SAT's integers only."""
     problem = task.problem
-    columns = np.flatnonzero(problem.integer)[in_master]
+    columns = np.flatnonzero(problem.integer)[in_model]
     others = np.ones(len(problem.cost))
     others[columns] = 0
     rows = len(problem.senses)

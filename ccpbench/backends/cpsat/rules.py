@@ -1,39 +1,35 @@
 """What the strategies conclude about each chance constraint before CP-SAT starts."""
 
 import copy
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from ccpbench.backends.cpsat.region import Region
 from ccpbench.core.contracts.backend import Task
-from ccpbench.core.contracts.strategy import FREE, Node, Propagation, is_passive
-from ccpbench.core.support.arrays import Floats, Ints, States
+from ccpbench.core.contracts.strategy import FREE, GIVEN_UP, KEPT, Node, Propagation, is_passive
 
 
-class Rules(NamedTuple):
-    """For one constraint: pairs (i, j) with z_i <= z_j, and the root's state and bounds on v.
-
-    `root` is None if the strategies prune it.
-    """
-
-    implications: Ints
-    root: tuple[States, Floats] | None
-
-
-def rules_of(task: Task) -> list[Rules]:
-    """Ask the strategies about one constraint at a time."""
+def root_region(task: Task) -> Region | None:
+    """What the strategies leave, as yet without integers. None if they prune the root."""
     parts = task.stack.parts
     # A strategy may remember things about the scenarios it has seen, so none serves two tables.
     strategies = [(task.branching, task.fixing)]
     strategies += [(_copied(task.branching), _copied(task.fixing)) for _ in parts[1:]]
-    found = []
+    implications, given_up, floors = [], [], []
     for reduced, (branching, fixing) in zip(parts, strategies, strict=True):
-        pairs = np.empty((0, 2), dtype=np.int64)
-        if not is_passive(branching):
-            pairs = branching.implications(reduced)  # type: ignore[union-attr]
+        pairs = [] if is_passive(branching) else branching.implications(reduced)  # type: ignore[union-attr]
+        implications.append(np.asarray(pairs, dtype=np.int64).reshape(-1, 2))
         root = Node(reduced, np.full(len(reduced), FREE, dtype=np.int8), task.should_stop)
-        found.append(Rules(pairs, Propagation(branching, fixing)(root)))
-    return found
+        if (found := Propagation(branching, fixing)(root)) is None:
+            return None
+        state, bounds = found
+        levels = reduced.levels
+        allowed = [(levels[row][1:] >= bound).sum() for row, bound in enumerate(bounds)]
+        floors.append(levels.at(np.minimum(allowed, levels.covering(state == KEPT))))
+        given_up.append(state == GIVEN_UP)
+    whole = Region(task.stack, tuple(implications), np.empty(0), np.empty(0))
+    return whole.deciding(given_up, np.concatenate(floors))
 
 
 def _copied(strategy: Any) -> Any:

@@ -14,7 +14,7 @@ from ccpbench.core.support.integrality import any_fractional
 
 
 class Cut(NamedTuple):
-    """constant + prices'v + slopes'x over the master's integers.
+    """constant + prices'v + slopes'x over the integers of CP-SAT's model.
 
     It is at most the cost if `bounds_cost`, and otherwise at most 0, at every feasible point.
     """
@@ -24,12 +24,27 @@ class Cut(NamedTuple):
     slopes: Floats
     bounds_cost: bool
 
+    @classmethod
+    def through(
+        cls,
+        value: float,
+        prices: Floats,
+        v: Floats,
+        slopes: Floats,
+        x: Floats,
+        error: float = 1e-15,
+    ) -> "Cut":
+        """The bound on the cost that has this value at the demand v and the integers x."""
+        # Far from the optimum these terms can be huge, and their difference inexact.
+        error *= abs(value) + prices @ np.abs(v) + np.abs(slopes) @ np.abs(x)
+        return cls(float(value - prices @ v - slopes @ x - error), prices, slopes, True)
+
 
 class Subproblem:
-    """Integers that are not `in_master` have no finite range, and stay here as a small MIP."""
+    """Integers that are not `in_model` have no finite range, and stay here as a small MIP."""
 
-    def __init__(self, task: Task, lp: Recourse, in_master: Mask) -> None:
-        self._task, self._lp, self._in_master = task, lp, in_master
+    def __init__(self, task: Task, lp: Recourse, in_model: Mask) -> None:
+        self._task, self._lp, self._in_model = task, lp, in_model
         self._elastic: Recourse | None = None
 
     def cut(self, v: Floats, integers: Floats) -> tuple[Cut | None, bool]:
@@ -48,13 +63,13 @@ class Subproblem:
         if not any_fractional(values):
             value = lp.value
             x = lp.complete(v, np.rint(values))
-            if self._in_master.all() or (x is not None and self._task.cutoff(lp.value) <= value):
+            if self._in_model.all() or (x is not None and self._task.cutoff(lp.value) <= value):
                 return x
         return lp.solve_mip(v, *self._bounds(integers))
 
     def _bounds(self, integers: Floats) -> tuple[Floats, Floats]:
         lower, upper = self._lp.integer_lower.copy(), self._lp.integer_upper.copy()
-        lower[self._in_master] = upper[self._in_master] = integers
+        lower[self._in_model] = upper[self._in_model] = integers
         return lower, upper
 
     def _cut_from(self, lp: Recourse, v: Floats, integers: Floats, bounds_cost: bool) -> Cut | None:
@@ -63,12 +78,9 @@ class Subproblem:
         if lp.solve() is not Verdict.OPTIMAL:
             return None
         prices = np.maximum(lp.solution.row_dual[: len(v)], 0.0)
-        slopes = np.array(lp.solution.col_dual)[lp.integers[self._in_master]]
+        slopes = np.array(lp.solution.col_dual)[lp.integers[self._in_model]]
         lp.rows.drop_slack(lp.x)
-        # Far from the optimum these terms can be huge, and their difference inexact.
-        error = 1e-15 * (abs(lp.value) + prices @ np.abs(v) + np.abs(slopes) @ np.abs(integers))
-        constant = float(lp.value - prices @ v - slopes @ integers - error)
-        return Cut(constant, prices, slopes, bounds_cost)
+        return Cut.through(lp.value, prices, v, slopes, integers)._replace(bounds_cost=bounds_cost)
 
 
 def _elastic_copy(task: Task) -> Recourse:
