@@ -8,7 +8,7 @@ import ccpbench
 from ccpbench import Fixings, Task
 from ccpbench.backends.cpsat.rules import root_region
 from ccpbench.strategies.scenario import Classic
-from ccpbench.testing import exact_optimum, tiny_problem
+from ccpbench.testing import awkward_problem, exact_optimum, tiny_problem
 from ccpbench.testing.judging import contradiction
 
 STRATEGIES = {"preset": "cpsat", "branching": "dominance", "fixing": "exact", "if_then": False}
@@ -54,3 +54,9 @@ def test_a_strategy_that_cannot_be_copied_is_shared():
     task = Task(tiny_problem(0, constraints=3), Classic(), Locked())
     root_region(task)
     assert task.fixing.seen == list(task.stack.parts)
+
+
+def test_integers_are_not_screened_while_others_stay_in_the_subproblem():
+    result = ccpbench.solve(awkward_problem(713, constraints=4), "cpsat", stand_ins=False)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(710.95))
+    assert result.statistics["rounds"] < 100

@@ -80,7 +80,8 @@ class Search:
                 lessons.add(cut)
             if (lower == upper).all():
                 benders.evaluate(Point(rounded_demand(region.stack, mixture.met), lower), lessons)
-            elif len(lower) < len(task.problem.cost):
+            elif in_model.all() and not task.problem.integer.all():
+                # With integers left in the subproblem, the LP would rule out too little.
                 Screening(context, region, lessons, mixture, subproblem, benders).run()
         if ledger.bound < ledger.cutoff:
             benders.settle(region, lessons, best, ledger.raise_bound)
