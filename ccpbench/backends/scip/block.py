@@ -7,7 +7,7 @@ import numpy as np
 from pyscipopt import Variable
 from scipy import sparse
 
-from ccpbench.backends.scip.rows import RowWriter, row_terms
+from ccpbench.backends.scip.rows import RowWriter, Terms, row_terms
 from ccpbench.core.scenarios.reduction import Reduced
 from ccpbench.core.support.arrays import Ints
 
@@ -41,23 +41,25 @@ class Block:
             terms = [*row_terms(technology, row, x), (surplus, -1.0)]
             self._writer.add(terms, lower=floor, name=f"supply{row}")
 
-    def add_budget_row(self) -> None:
-        """The knapsack over z."""
+    def add_budget_row(self, covers: bool) -> None:
+        """The knapsack over z, with or without the search for cover cuts."""
         weights, budget = self.reduced.weights.astype(np.float64), float(self.reduced.budget)
         if not self.budget_is_exact:
             # A little too generous on purpose: the guard rejects what is really over.
             unit = budget / 1000
             weights, budget = weights / unit, budget / unit * (1 + 2e-6)
         if self.z:
-            self._writer.add(zip(self.z, weights, strict=True), upper=budget)
+            self._writer.add(zip(self.z, weights, strict=True), upper=budget, separate=covers)
 
-    def add_big_m_rows(self) -> None:
+    def add_big_m_rows(self, lazy: bool) -> None:
         """v_k >= xi_k - (xi_k - floor_k) z, wherever xi_k is above the floor."""
         for row, surplus in enumerate(self.surplus):
             heights = self.reduced.values[:, row] - self.reduced.floor[row]
             for scenario in np.flatnonzero(heights > 0).tolist():
                 height = heights[scenario]
-                self._writer.add([(surplus, 1.0), (self.z[scenario], height)], lower=height)
+                self._writer.add(
+                    [(surplus, 1.0), (self.z[scenario], height)], lower=height, lazy=lazy
+                )
 
     def add_level_rows(self) -> None:
         """w[k][l] says that row k goes deeper than level l."""
@@ -77,6 +79,15 @@ class Block:
         """z_i <= z_j for each pair (i, j)."""
         for lower, upper in pairs.tolist():
             self._writer.add([(self.z[upper], 1.0), (self.z[lower], -1.0)], lower=0)
+
+    def values_at(self, depths: Ints) -> Terms:
+        """The value of each variable in the solution that a depth vector stands for."""
+        levels = self.reduced.levels
+        values = [*zip(self.z, levels.violated_by(depths).tolist(), strict=True)]
+        values += zip(self.surplus, (levels.at(depths) - self.reduced.floor).tolist(), strict=True)
+        for w, depth in zip(self.w, depths.tolist(), strict=False):
+            values += [(variable, 1.0) for variable in w[:depth]]
+        return values
 
     def _variable(self, name: str, kind: str) -> Variable:
         variable = self._writer.model.addVar(name, kind)

@@ -6,7 +6,7 @@ import numpy as np
 from pyscipopt import Model, Variable
 
 from ccpbench.backends.scip.block import Block
-from ccpbench.backends.scip.rows import RowWriter, finite, row_terms
+from ccpbench.backends.scip.rows import RowWriter, finite, pieces, row_terms
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.contracts.strategy import Propagation, uses_dominance
 from ccpbench.core.model.chance import ChanceConstraint
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 class Formulation:
     """The blocks share x and nothing else."""
 
-    def __init__(self, model: Model, options: "Scip", task: Task) -> None:
+    def __init__(self, model: Model, options: "Scip", task: Task, lazy_pieces: bool) -> None:
         problem, writer = task.problem, RowWriter(model, task.should_stop)
         reductions = [_reduction(chance, options, task) for chance in problem.chance]
         kinds = np.where(problem.integer, "I", "C").tolist()
@@ -36,17 +36,18 @@ class Formulation:
             Block(writer, reduced, rows)
             for reduced, rows in zip(reductions, problem.row_slices, strict=True)
         ]
+        lazy = pieces(problem) & lazy_pieces
         for row, sides in enumerate(
             zip(problem.constraint_lower, problem.constraint_upper, strict=True)
         ):
-            writer.add(row_terms(problem.constraints, row, self.x), *sides)
+            writer.add(row_terms(problem.constraints, row, self.x), *sides, lazy=bool(lazy[row]))
         for block, chance in zip(self.blocks, problem.chance, strict=True):
             block.add_supply_rows(problem.technology, self.x)
-            block.add_budget_row()
+            block.add_budget_row(covers=not options.tuned)
             if options.formulation == "levels":
                 block.add_level_rows()
             else:
-                block.add_big_m_rows()
+                block.add_big_m_rows(lazy=options.tuned)
             if options.dominance_inequalities == "lifted":
                 block.add_dominance_rows(block.reduced.dominance.cover_pairs)
             elif options.dominance_inequalities == "raw":

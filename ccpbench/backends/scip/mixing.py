@@ -70,7 +70,12 @@ class MixingSeparator(Sepa):
         z, surplus = lp_values(part.z), lp_values(part.surplus)
         result = SCIP_RESULT.DIDNOTFIND
         for row, scenarios, heights in sets:
-            chosen, coefficients = strongest_star(heights, z[scenarios])
+            # No drop below the global bound on surplus can happen, so the star ends there.
+            least = part.surplus[row].getLbGlobal()
+            above = heights[heights > least] - least
+            if not len(above):
+                continue
+            chosen, coefficients = strongest_star(above, z[scenarios[: len(above)]])
             activity = surplus[row] + coefficients @ z[scenarios[chosen]]
             if heights[0] - activity <= _VIOLATION * max(1.0, heights[0]):
                 continue

@@ -18,6 +18,10 @@ BASE: dict[str, Any] = {
     "presolving/maxrestarts": 0,
     "branching/relpscost/maxreliable": 1.0,
     "branching/relpscost/inititer": 50,
+    "branching/relpscost/initcand": 10,
+    "branching/relpscost/maxlookahead": 4,
+    "constraints/linear/sepafreq": 1,
+    "constraints/varbound/sepafreq": 1,
 }
 
 _MANAGED = {

@@ -17,9 +17,10 @@ from ccpbench.backends.scip.formulation import Formulation, lifts_before_merging
 from ccpbench.backends.scip.guard import Guard
 from ccpbench.backends.scip.mixing import MixingSeparator
 from ccpbench.backends.scip.monitor import Monitor, real
-from ccpbench.backends.scip.parameters import BASE
 from ccpbench.backends.scip.propagator import Propagator
+from ccpbench.backends.scip.rows import pieces
 from ccpbench.backends.scip.session import Session
+from ccpbench.backends.scip.tuning import tune
 from ccpbench.core.contracts.backend import Outcome, Task
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.contracts.strategy import ScenarioBranching, chooses
@@ -64,11 +65,19 @@ def _holds_up(task: Task, outcome: Outcome) -> bool:
 
 
 def _run_once(options: "Scip", task: Task) -> Outcome:
+    outcome = _attempt(options, task, lazy_pieces=options.tuned)
+    if outcome.status == Status.UNBOUNDED and options.tuned and pieces(task.problem).any():
+        # The ray may be one that only a row outside the LP stops.
+        return _attempt(options, task, lazy_pieces=False)
+    return outcome
+
+
+def _attempt(options: "Scip", task: Task, lazy_pieces: bool) -> Outcome:
     model = Model()
     model.hideOutput(not any(name.startswith("display/") for name in options.parameters))
     try:
         try:
-            session = Session(task, Formulation(model, options, task))
+            session = Session(task, Formulation(model, options, task, lazy_pieces))
         except TimeoutError:
             return Outcome(task.stop_status())
         _configure(session, options)
@@ -84,7 +93,7 @@ def _run_once(options: "Scip", task: Task) -> Outcome:
 def _configure(session: Session, options: "Scip") -> None:
     task, model = session.task, session.model
     if options.tuned:
-        model.setParams(BASE)
+        tune(session)
     Monitor(session).install()
     Guard(session).install()
     if options.mixing:

@@ -1,0 +1,22 @@
+"""What every tuned setting gets alike, whatever its strategies. docs/scip.md gives the reasons."""
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING
+
+from ccpbench.backends.scip.parameters import BASE
+from ccpbench.backends.scip.rounding import Rounding
+from ccpbench.backends.scip.session import Session
+
+_FEW_INTEGERS = 40
+
+
+def tune(session: Session) -> None:
+    """Set the base parameters and add the heuristic."""
+    model, integers = session.model, np.flatnonzero(session.task.problem.integer)
+    model.setParams(BASE)
+    # With more integers, X may be a hard problem of its own, which needs SCIP's usual treatment.
+    if len(integers) <= _FEW_INTEGERS:
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        for column in integers:
+            model.chgVarBranchPriority(session.formulation.x[column], 1)
+    Rounding(session).install()
