@@ -11,7 +11,7 @@ import numpy as np
 from ccpbench.core.contracts.strategy import FREE, GIVEN_UP, KEPT
 from ccpbench.core.scenarios.reduction import Reduced
 from ccpbench.core.support.arrays import Ints, Mask, Ranks, States
-from ccpbench.core.support.jit import kernel
+from ccpbench.core.support.jit import inner, kernel
 
 
 class Tables(NamedTuple):
@@ -63,7 +63,7 @@ def fixed_point(t: Tables, state: States, limits: Ints) -> bool:
     return True
 
 
-@kernel
+@inner
 def _bound_rows(t: Tables, state: States, left: int, limits: Ints) -> None:
     """Each row stops at its first kept scenario, or where its free ones overrun the budget.
 
@@ -80,7 +80,7 @@ def _bound_rows(t: Tables, state: States, left: int, limits: Ints) -> None:
                 break
 
 
-@kernel
+@inner
 def _open_rows(ranks: Ranks, i: int, limits: Ints, rows: Ints) -> int:
     count = 0
     for k in range(len(limits)):
@@ -90,7 +90,7 @@ def _open_rows(ranks: Ranks, i: int, limits: Ints, rows: Ints) -> int:
     return count
 
 
-@kernel
+@inner
 def _give_up_above(t: Tables, state: States, j: int, rows: Ints) -> int:
     """Give up the free scenarios that reach j in all of `rows`. Returns their weight."""
     shortest = rows[0]
@@ -142,7 +142,7 @@ def search(t: Tables, targets: Ints, boxes: Ints, height: int, steps: int) -> tu
     return False, height
 
 
-@kernel
+@inner
 def _spend(t: Tables, targets: Ints, lo: Ints, spent: Mask) -> int:
     """Mark the targets and whatever `lo` violates. Returns the budget that is left."""
     spent[:] = False
@@ -159,7 +159,7 @@ def _spend(t: Tables, targets: Ints, lo: Ints, spent: Mask) -> int:
     return left
 
 
-@kernel
+@inner
 def _afford(t: Tables, lo: Ints, hi: Ints, spent: Mask, left: int) -> None:
     for k in range(len(lo)):
         extra = 0
@@ -172,7 +172,7 @@ def _afford(t: Tables, lo: Ints, hi: Ints, spent: Mask, left: int) -> None:
                     break
 
 
-@kernel
+@inner
 def _hardest_target(ranks: Ranks, targets: Ints, lo: Ints, hi: Ints) -> tuple[int, int]:
     """The unviolated target with the fewest rows left to violate it in, and its nearest row."""
     hardest, its_row, fewest, farthest = -1, -1, len(lo) + 1, -1

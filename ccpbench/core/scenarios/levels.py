@@ -20,13 +20,14 @@ class Ladders:
     def __init__(self, values: Floats, deepest: Ints) -> None:
         self.values, self.deepest = values, deepest
         self.start: Ints = np.append(0, np.cumsum(deepest + 1))
+        self._first = self.start[:-1]
 
     def __getitem__(self, row: int) -> Floats:
         return self.values[self.start[row] : self.start[row + 1]]
 
     def at(self, depths: Ints) -> Floats:
         """L[d], for one depth vector or for a table with one in each row."""
-        return self.values[self.start[:-1] + depths]
+        return self.values[self._first + depths]
 
     @property
     def top(self) -> Floats:

@@ -6,5 +6,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Ranks = NDArray[np.int32]
+Positions = NDArray[np.uint32]
 Mask = NDArray[np.bool_]
 States = NDArray[np.int8]

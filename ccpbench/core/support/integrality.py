@@ -9,7 +9,7 @@ INTEGRAL = 1e-6
 
 def any_fractional(values: Floats) -> bool:
     """Whether some value is not whole."""
-    return bool((np.abs(values - np.rint(values)) > INTEGRAL).any())
+    return len(values) > 0 and bool((np.abs(values - np.rint(values)) > INTEGRAL).any())
 
 
 def most_infeasible(fractions: Floats) -> int | None:

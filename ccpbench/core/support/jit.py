@@ -15,6 +15,7 @@ from ccpbench.core.support.wording import COMPILING
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _REPLACING = "Their cache could not be read, and is replaced."
 
 
@@ -25,14 +26,20 @@ def kernel(function: F) -> F:
     It notices changes only to a kernel's own file, so kernels must not call across files.
     """
     try:
-        compiled: Any = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled: Any = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:
         _NOTICE.outlook = "No cache folder is writable: set NUMBA_CACHE_DIR to keep the result."
-        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(F, numba.njit(**_OPTIONS)(function))
     # numba has no public way to this. A version that lacks it keeps its own unchecked cache.
     with suppress(AttributeError):
         compiled._cache._cache_file.__class__ = _CheckedFiles
     return cast(F, compiled)
+
+
+def inner(function: F) -> F:
+    """A part of a kernel. It has no way in from Python, which would double its compile time."""
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(F, numba.njit(**options)(function))
 
 
 class _CheckedFiles(IndexDataCacheFile):
