@@ -1,8 +1,5 @@
 """What the strategies conclude about each chance constraint before CP-SAT starts."""
 
-import copy
-from typing import Any
-
 import numpy as np
 
 from ccpbench.backends.cpsat.region import Region
@@ -12,12 +9,8 @@ from ccpbench.core.contracts.strategy import FREE, GIVEN_UP, KEPT, Node, Propaga
 
 def root_region(task: Task) -> Region | None:
     """What the strategies leave, as yet without integers. None if they prune the root."""
-    parts = task.stack.parts
-    # A strategy may remember things about the scenarios it has seen, so none serves two tables.
-    strategies = [(task.branching, task.fixing)]
-    strategies += [(_copied(task.branching), _copied(task.fixing)) for _ in parts[1:]]
     implications, given_up, floors = [], [], []
-    for reduced, (branching, fixing) in zip(parts, strategies, strict=True):
+    for reduced, (branching, fixing) in zip(task.stack.parts, task.strategies, strict=True):
         pairs = [] if is_passive(branching) else branching.implications(reduced)  # type: ignore[union-attr]
         implications.append(np.asarray(pairs, dtype=np.int64).reshape(-1, 2))
         root = Node(reduced, np.full(len(reduced), FREE, dtype=np.int8), task.should_stop)
@@ -30,10 +23,3 @@ def root_region(task: Task) -> Region | None:
         given_up.append(state == GIVEN_UP)
     whole = Region(task.stack, tuple(implications), np.empty(0), np.empty(0))
     return whole.deciding(given_up, np.concatenate(floors))
-
-
-def _copied(strategy: Any) -> Any:
-    try:
-        return copy.deepcopy(strategy)
-    except Exception:  # Such as one that holds a lock or an open file.
-        return strategy

@@ -1,30 +1,30 @@
 """One chance constraint during the search."""
 
-import copy
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 from pyscipopt import Model, Variable
 
 from ccpbench.backends.scip.block import Block
-from ccpbench.core.contracts.backend import Task
 from ccpbench.core.contracts.strategy import Branching, FixingRule, Node, Propagation
 from ccpbench.core.support.arrays import Floats, States
-
-S = TypeVar("S")
 
 
 class Part:
     """A block's strategies, and its variables in the problem that SCIP has transformed."""
 
-    def __init__(self, block: Block, task: Task) -> None:
+    def __init__(
+        self,
+        block: Block,
+        strategies: tuple[Branching | None, FixingRule],
+        should_stop: Callable[[], bool],
+    ) -> None:
         self.block, self.reduced = block, block.reduced
-        self.branching, fixing = _own_strategies(task)
+        self.branching, fixing = strategies
         self.propagation = Propagation(self.branching, fixing)
         self.z: list[Variable] = []
         self.surplus: list[Variable] = []
-        self._should_stop = task.should_stop
+        self._should_stop = should_stop
 
     def fetch_variables(self, model: Model) -> None:
         """Look up the transformed variables. A restart replaces them."""
@@ -39,20 +39,6 @@ class Part:
     def node(self, state: States) -> Node:
         """The node as strategies see it."""
         return Node(self.reduced, state, self._should_stop)
-
-
-def _own_strategies(task: Task) -> tuple[Branching | None, FixingRule]:
-    """A strategy may remember things about its scenarios, so constraints must not share one."""
-    if len(task.problem.chance) == 1:
-        return task.branching, task.fixing
-    return _copied(task.branching), _copied(task.fixing)
-
-
-def _copied(strategy: S) -> S:
-    try:
-        return copy.deepcopy(strategy)
-    except Exception:  # It may hold a file or a lock, and its own hooks may raise anything.
-        return strategy
 
 
 def transformed(model: Model, variables: list[Variable]) -> list[Variable]:

@@ -20,7 +20,10 @@ class Session:
         self.task = task
         self.formulation = formulation
         self.model: Model = formulation.model
-        self.parts = [Part(block, task) for block in formulation.blocks]
+        self.parts = [
+            Part(block, strategies, task.should_stop)
+            for block, strategies in zip(formulation.blocks, task.strategies, strict=True)
+        ]
         self.error: BaseException | None = None
         self.fixings = 0
         self.pruned_nodes = 0
