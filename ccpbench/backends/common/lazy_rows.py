@@ -1,8 +1,10 @@
 """Keeps the many slack rows of a tall model out of the LP until they are violated."""
 
-import highspy
+from collections.abc import Callable
+
 import numpy as np
 
+from ccpbench.backends.common.engine import Engine, Rows
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.support.arrays import Floats, Ints
 
@@ -10,42 +12,44 @@ _VIOLATION = 1e-10
 
 
 class LazyRows:
-    """The rows of X, as the last rows of a HiGHS model.
+    """The rows of X, as the last rows of an LP.
 
     Rows over the same variables, such as the pieces of one convex function, form a group. Only the
     most violated row of each group enters at a time.
     """
 
-    def __init__(self, problem: Problem, highs: highspy.Highs) -> None:
-        self._highs = highs
+    def __init__(self, problem: Problem, engine: Callable[[], Engine], above: int) -> None:
+        """The LP has `above` other rows."""
+        self._engine, self.size = engine, 0
         self._matrix = problem.constraints
-        self._lower, self._upper = problem.constraint_lower, problem.constraint_upper
+        self._lower, self._upper = sides = problem.constraint_lower, problem.constraint_upper
         height, width = self._matrix.shape
         lazy = (self._lower != self._upper) & (height > 2 * width + 20)
-        self._append(np.flatnonzero(~lazy))
-        self._first = highs.getNumRow()
+        fixed = np.flatnonzero(~lazy)
+        self._append(fixed, self._lower[fixed], self._upper[fixed])
+        self._first = above + len(fixed)
         self._inside: Ints = np.empty(0, dtype=np.int64)
 
-        # A random sum over each row's variables tells the groups apart.
-        pattern = self._matrix.astype(bool) @ np.random.default_rng(0).random(width)
-        self._pool: Ints = np.flatnonzero(lazy)[np.argsort(pattern[lazy], kind="stable")]
-        _, self._group_start, self._group = np.unique(
-            pattern[self._pool], return_index=True, return_inverse=True
+        # Each finite side is a row of the pool. A random sum over its variables names its group.
+        rows = np.concatenate([np.flatnonzero(lazy & np.isfinite(end)) for end in sides])
+        signs = np.where(np.arange(len(rows)) < (lazy & np.isfinite(self._lower)).sum(), -1.0, 1.0)
+        self._pool: Ints = rows
+        self._rising, self._roomy = signs < 0, width + 20
+        if not len(rows):
+            return
+        chosen, lengths = self._matrix[rows], np.diff(self._matrix.indptr)[rows]
+        row = np.repeat(np.arange(len(rows)), lengths)
+        pattern = np.bincount(
+            row, np.random.default_rng(0).random(width)[chosen.indices], len(rows)
         )
-        rows = self._matrix[self._pool]
-        norms = np.maximum(np.sqrt(rows.power(2).sum(axis=1)), 1e-300)
-        self._normalised = rows.multiply(1 / norms[:, None]).tocsr()
-        self._floor = self._lower[self._pool] / norms
-        self._ceiling = self._upper[self._pool] / norms
-        sides = np.abs(np.where(np.isfinite(self._floor), self._floor, self._ceiling))
-        self._allowance = _VIOLATION * np.where(np.isfinite(sides), np.maximum(sides, 1), 1)
-        self._roomy = 2 * width + 20
+        _, starts, self._group, sizes = np.unique(signs * pattern, True, True, True)
+        scale = signs / np.maximum(np.sqrt(np.bincount(row, chosen.data**2, len(rows))), 1e-300)
+        chosen.data *= scale[row]
+        limits = np.where(signs < 0, self._lower[rows], self._upper[rows]) * scale
+        self._normalised = chosen
+        self._limits = limits + _VIOLATION * np.maximum(np.abs(limits), 1)
         # Small groups are not worth the extra solves, and help to keep the LP bounded.
-        sizes = np.bincount(self._group)
-        starters = (
-            self._group_start[sizes > 1] if (sizes == 1).sum() > self._roomy else self._group_start
-        )
-        self._enter(starters)
+        self._enter(starts[sizes > 1] if (sizes == 1).sum() > self._roomy else starts)
 
     @property
     def is_lazy(self) -> bool:
@@ -56,12 +60,13 @@ class LazyRows:
         """Add rows that x violates. False if there are none."""
         if len(self._inside) == len(self._pool):
             return False
-        violation = self._violation(x) - self._allowance
+        violation = self._normalised @ x - self._limits
         violation[self._inside] = 0
-        worst = np.maximum.reduceat(violation, self._group_start)
-        if worst.max() <= 0:
+        if not len(found := (violation > 0).nonzero()[0]):
             return False
-        found = np.flatnonzero(violation >= np.where(worst > 0, worst, np.inf)[self._group])
+        sizes, groups, worst = violation[found], self._group[found], np.zeros(len(self._pool))
+        np.maximum.at(worst, groups, sizes)
+        found = found[sizes == worst[groups]]
         self._enter(found[np.argsort(-violation[found], kind="stable")[: self._roomy]])
         return True
 
@@ -73,33 +78,26 @@ class LazyRows:
 
     def drop_slack(self, x: Floats) -> None:
         """If the LP has grown large, drop the rows farthest from x, its last optimum."""
-        if len(self._inside) <= 2 * self._roomy:
+        if len(self._inside) <= self._roomy:
             return
-        slack = -self._violation(x)[self._inside]
-        dropped = np.flatnonzero(slack > max(np.sort(slack)[self._roomy], 1e-6))
-        self._highs.deleteRows(len(dropped), (self._first + dropped).astype(np.int32))
+        slack = (self._limits - self._normalised @ x)[self._inside]
+        dropped = np.flatnonzero(slack > max(np.sort(slack)[self._roomy // 2], 1e-6))
+        self._engine().delete_rows((self._first + dropped).astype(np.int32))
         self._inside = np.delete(self._inside, dropped)
 
-    def _violation(self, x: Floats) -> Floats:
-        activity = self._normalised @ x
-        return np.maximum(self._floor - activity, activity - self._ceiling)
-
     def _enter(self, positions: Ints) -> None:
-        self._append(self._pool[positions])
+        rows, rising = self._pool[positions], self._rising[positions]
+        lower = np.where(rising, self._lower[rows], -np.inf)
+        self._append(rows, lower, np.where(rising, np.inf, self._upper[rows]))
         self._inside = np.concatenate([self._inside, positions])
 
-    def _append(self, rows: Ints) -> None:
+    def _append(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         # Slicing a sparse matrix costs more than the LP solve that follows, so gather by hand.
         first = self._matrix.indptr[rows]
         lengths = self._matrix.indptr[rows + 1] - first
         starts = lengths.cumsum() - lengths
         entries = np.repeat(first - starts, lengths) + np.arange(lengths.sum())
-        self._highs.addRows(
-            len(rows),
-            self._lower[rows],
-            self._upper[rows],
-            len(entries),
-            starts.astype(np.int32),
-            self._matrix.indices[entries],
-            self._matrix.data[entries],
-        )
+        matrix = self._matrix
+        places = starts.astype(np.int32), matrix.indices[entries].astype(np.int32)
+        self._engine().add_rows(Rows(lower, upper, *places, matrix.data[entries]))
+        self.size += len(rows) + len(entries)

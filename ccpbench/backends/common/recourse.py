@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ccpbench.backends.common.lp import OutOfTime, Relaxation, Verdict
+from ccpbench.backends.common.engine import LpEnding, OutOfTime
+from ccpbench.backends.common.lp import Relaxation
 from ccpbench.backends.common.mip.messages import MipEnding, Order
 from ccpbench.backends.common.mip.run import best_within, fixed_demand
 from ccpbench.core.support.arrays import Floats
@@ -25,7 +26,7 @@ class Recourse(Relaxation):
         """The cheapest x with Tx >= v and these integer values, if it is below `cutoff`."""
         self.demand(v)
         self.bound_integers(integers, integers)
-        if self.solve(cutoff) is not Verdict.OPTIMAL or self.value >= cutoff:
+        if self.solve(cutoff) is not LpEnding.OPTIMAL or self.value >= cutoff:
             return None
         self.rows.drop_slack(self.x)
         x = self.x.copy()
@@ -103,6 +104,6 @@ class Recourse(Relaxation):
 
     def _value_within(self, lower: Floats, upper: Floats, cutoff: float) -> tuple[float, Floats]:
         self.bound_integers(lower, upper)
-        if self.solve(cutoff) is not Verdict.OPTIMAL:
+        if self.solve(cutoff) is not LpEnding.OPTIMAL:
             return np.inf, lower
         return self.value, self.x[self.integers]

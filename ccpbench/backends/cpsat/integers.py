@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpbench.backends.common.lp import Relaxation, Verdict
+from ccpbench.backends.common.engine import LpEnding
+from ccpbench.backends.common.lp import Relaxation
 from ccpbench.backends.cpsat.subproblem import Cut
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Floats, Mask
@@ -38,7 +39,7 @@ def integer_domains(task: Task, most_cost: float) -> Domains:
             lp.highs.changeColsCost(
                 lp.width, lp.columns, sign * (lp.columns == lp.integers[at]) * 1.0
             )
-            if lp.solve() is Verdict.OPTIMAL:
+            if lp.solve() is LpEnding.OPTIMAL:
                 bounds[at] = sign * max(sign * bounds[at], np.ceil(lp.value - 1e-3))
     narrow = upper - lower <= _WIDEST
     return Domains(narrow, lower[narrow], np.maximum(upper, lower)[narrow])

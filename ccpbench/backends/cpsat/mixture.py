@@ -5,7 +5,8 @@ from collections import deque
 
 import numpy as np
 
-from ccpbench.backends.common.lp import Relaxation, Verdict
+from ccpbench.backends.common.engine import LpEnding
+from ccpbench.backends.common.lp import Relaxation
 from ccpbench.backends.cpsat.closure import Closure
 from ccpbench.backends.cpsat.lagrangian import Lagrangian
 from ccpbench.backends.cpsat.subproblem import Cut
@@ -112,7 +113,7 @@ class Mixture:
         bounds[0][self._in_model], bounds[1][self._in_model] = lower, upper
         lp.bound_integers(*bounds)
         try:
-            if lp.solve() is not Verdict.OPTIMAL:
+            if lp.solve() is not LpEnding.OPTIMAL:
                 return None
         except ArithmeticError:  # An outlier can make these columns too hard, and none is needed.
             return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccpbench.backends.common.lp import OutOfTime
+from ccpbench.backends.common.engine import OutOfTime
 from ccpbench.backends.cpsat.ledger import Ledger
 from ccpbench.backends.cpsat.model import Point, SatModel
 from ccpbench.backends.cpsat.region import Region

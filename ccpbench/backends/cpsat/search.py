@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ccpbench.backends.common.lp import OutOfTime, Verdict
+from ccpbench.backends.common.engine import LpEnding, OutOfTime
 from ccpbench.backends.common.recourse import Recourse
 from ccpbench.backends.cpsat.benders import Benders
 from ccpbench.backends.cpsat.integers import WIDE, direct_cuts, integer_domains
@@ -42,9 +42,9 @@ class Search:
     def _solve(self) -> Status:
         task, ledger, lp = self._task, self._ledger, Recourse(self._task)
         lp.demand(task.stack.floor)
-        verdict = lp.solve()
-        if verdict is not Verdict.OPTIMAL:
-            return Status.INFEASIBLE if verdict is Verdict.INFEASIBLE else Status.UNBOUNDED
+        ending = lp.solve()
+        if ending is not LpEnding.OPTIMAL:
+            return Status.INFEASIBLE if ending is LpEnding.INFEASIBLE else Status.UNBOUNDED
         self._lp, ledger.origin, self._relaxed = lp, lp.value, lp.x[lp.integers]
         ledger.raise_bound(lp.value)
         ledger.accept(task.start)

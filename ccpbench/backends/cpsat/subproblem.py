@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ccpbench.backends.common.lp import Verdict
+from ccpbench.backends.common.engine import LpEnding
 from ccpbench.backends.common.recourse import Recourse
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Floats, Mask
@@ -75,7 +75,7 @@ class Subproblem:
     def _cut_from(self, lp: Recourse, v: Floats, integers: Floats, bounds_cost: bool) -> Cut | None:
         lp.demand(v)
         lp.bound_integers(*self._bounds(integers))
-        if lp.solve() is not Verdict.OPTIMAL:
+        if lp.solve() is not LpEnding.OPTIMAL:
             return None
         prices = np.maximum(lp.solution.row_dual[: len(v)], 0.0)
         slopes = np.array(lp.solution.col_dual)[lp.integers[self._in_model]]

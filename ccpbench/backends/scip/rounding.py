@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT, Heur
 
-from ccpbench.backends.common.lp import OutOfTime
+from ccpbench.backends.common.engine import OutOfTime
 from ccpbench.backends.scip.exchange import Exchange, Plan
 from ccpbench.backends.scip.monitor import real
 from ccpbench.backends.scip.part import Part, lp_values, transformed

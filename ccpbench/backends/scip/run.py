@@ -9,7 +9,7 @@ import numpy as np
 from pyscipopt import Model
 from pyscipopt.scip import Solution
 
-from ccpbench.backends.common.lp import OutOfTime
+from ccpbench.backends.common.engine import OutOfTime
 from ccpbench.backends.common.recourse import Recourse
 from ccpbench.backends.scip.block import Block
 from ccpbench.backends.scip.branching import StrategyBranching

@@ -19,7 +19,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
-from ccpbench.backends.common.lp import OutOfTime
+from ccpbench.backends.common.engine import OutOfTime
 from ccpbench.backends.common.mip import session
 from ccpbench.backends.common.mip.messages import Mip, MipEnding, News, Order, Reply
 from ccpbench.core.contracts.backend import Task
