@@ -14,6 +14,7 @@ import ccpbench
 from ccpbench import Problem, Split, reduce
 from ccpbench.backends.boxcut.master import Master
 from ccpbench.backends.boxcut.network import Networks
+from ccpbench.backends.boxcut.prices import Prices
 from ccpbench.core.scenarios.stack import Stack
 from ccpbench.testing import check_plugin
 from tests.problems import capacitated
@@ -30,9 +31,9 @@ def random_box(seed, scenarios, rows):
     return random, reduced, networks.of_box(deepest // 12, deepest)
 
 
-def profit(reduced, network, prices, weight_price, depths):
-    gain = prices @ (reduced.levels.at(network.lo) - reduced.levels.at(depths))
-    return gain - weight_price * (reduced.mass(depths) - reduced.mass(network.lo))
+def lagrangian(reduced, prices, weight_price, depths):
+    excess = reduced.mass(depths) - reduced.budget
+    return prices @ reduced.levels.at(depths) + weight_price * excess
 
 
 def closure_by_scipy(reduced, network, prices, weight_price):
@@ -60,24 +61,26 @@ def test_the_minimum_cut_equals_scipys_also_from_a_warm_flow(seed):
     for _ in range(6):
         prices, weight_price = random.integers(0, 30, 6), int(random.integers(0, 40))
         best = closure_by_scipy(reduced, network, prices, weight_price)
-        upper, (depths,) = network.cut(
-            prices * 1.0, np.full(1, weight_price * 1.0), -np.inf, np.inf
-        )
-        assert upper == pytest.approx(best, abs=1e-6)
-        assert profit(reduced, network, prices, weight_price, depths) == best
+        least = lagrangian(reduced, prices, weight_price, network.lo) - best
+        both = Prices(prices * 1.0, np.full(1, weight_price * 1.0), 0.0)
+        bound, (depths,) = network.cut(both, np.inf, -np.inf)
+        assert bound == pytest.approx(least, abs=1e-6)
+        assert lagrangian(reduced, prices, weight_price, depths) == least
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_cut_stopped_at_once_still_bounds_and_narrows_validly(seed):
     random, reduced, network = random_box(seed, scenarios=14, rows=3)
     prices, weight_price = random.uniform(0, 3, 3), random.uniform(1, 6)
-    upper, _ = network.cut(prices, np.full(1, weight_price), np.inf, np.inf)
-    lo, hi = network.narrowed(8.0)
-    for depths in map(np.array, product(*map(range, network.lo, network.hi + 1))):
-        loss = upper - profit(reduced, network, prices, weight_price, depths)
+    both, box = Prices(prices, np.full(1, weight_price), 0.0), (network.lo * 1, network.hi * 1)
+    incumbent = 8 + random_box(seed, 14, 3)[2].cut(both, -np.inf, np.inf)[0]
+    bound, _ = network.cut(both, -np.inf, np.inf, incumbent)
+    lo, hi = network.lo, network.hi
+    for depths in map(np.array, product(*map(range, box[0], box[1] + 1))):
+        loss = lagrangian(reduced, prices, weight_price, depths) - bound
         assert loss >= -1e-9
         # A depth that is cut away must have a deeper twin that gives up the same scenarios.
-        twin = reduced.levels.covering(~reduced.levels.violated_by(depths)).clip(max=network.hi)
+        twin = reduced.levels.covering(~reduced.levels.violated_by(depths)).clip(max=box[1])
         assert loss >= 8 or ((lo <= twin) & (depths <= hi)).all()
 
 
@@ -141,3 +144,31 @@ def test_kernels_compile_once_with_a_message_when_the_install_cannot_hold_the_ca
         for _ in range(2)
     )
     assert (first.stderr.count("Compiling kernels"), second.stderr) == (1, "")
+
+
+def test_the_worked_example_of_a_flow():
+    # The last scenario is the floor. Giving up the first lowers both rows by 2.
+    table = Problem([1, 1], np.eye(2), [[3, 2], [1, 0], [0, 0]], "2/3")
+    reduced = reduce(table)
+    network = Networks(Stack([reduced])).of_box(np.zeros(2, int), reduced.levels.deepest)
+    bound, (depths,) = network.cut(Prices(np.ones(2), np.full(1, 3.0), 0.0), np.inf, -np.inf)
+    assert depths.tolist() == [1, 1]
+    assert lagrangian(reduced, np.ones(2), 3, network.lo) - bound == 1
+
+
+AFTER_WARMING_UP = """
+import ccpbench, numba
+from ccpbench.testing import tiny_problem
+from ccpbench.backends.boxcut.backend import Boxcut
+Boxcut().warm_up()
+with numba.core.event.install_recorder("numba:compiler_lock") as recorder:
+    ccpbench.solve(ccpbench.generate("ccls", 0.2, periods=12, scenarios=400), "boxcut")
+    ccpbench.solve(ccpbench.generate("ccmpp", 0.2, periods=20, scenarios=400), "boxcut")
+    for seed in range(30):
+        ccpbench.solve(tiny_problem(seed, constraints=1 + seed % 3), "boxcut")
+print(len(recorder.buffer))
+"""
+
+
+def test_no_kernel_is_compiled_or_loaded_once_the_clock_runs():
+    assert subprocess.check_output([sys.executable, "-c", AFTER_WARMING_UP], text=True) == "0\n"

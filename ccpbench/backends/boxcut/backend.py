@@ -31,29 +31,15 @@ class Boxcut:
             )
 
     def warm_up(self) -> None:
-        import_module("ccpbench.backends.boxcut.search")
         _load_kernels()
 
     def solve(self, task: Task) -> Outcome:
         from ccpbench.backends.boxcut.search import Search
+        from ccpbench.backends.common.switches import solve_with_switch_cuts
 
-        return Search(task).run()
+        return solve_with_switch_cuts(task, lambda stronger: Search(stronger).run())
 
 
 @cache
 def _load_kernels() -> None:
-    import numpy as np
-
-    from ccpbench.backends.boxcut.network import Networks
-    from ccpbench.core.model.example import paper_example
-    from ccpbench.core.scenarios.reduction import reduce
-    from ccpbench.core.scenarios.stack import Stack
-
-    reduced = reduce(paper_example())
-    deepest = reduced.levels.deepest
-    network = Networks(Stack([reduced])).of_box(np.zeros_like(deepest), deepest)
-    assert network
-    prices = np.ones(len(deepest))
-    network.masses(network.cut(prices, np.ones(1), 0.0, 0.0)[1])
-    network.narrowed(1.0)
-    network.rounded(prices, deepest)
+    import_module("ccpbench.backends.boxcut.warming").use_every_kernel()

@@ -8,10 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ccpbench.backends.boxcut.incumbent import Incumbent
-from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.master import Master
 from ccpbench.backends.boxcut.mixture import Mixture, joined
 from ccpbench.backends.boxcut.node import BoxNode, Move
-from ccpbench.backends.common.lp import Verdict
+from ccpbench.backends.boxcut.prices import Prices
+from ccpbench.backends.common.engine import LpEnding
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.contracts.strategy import Box, LevelBranching, Split, checked_split
 from ccpbench.core.support.arrays import Floats, Ints
@@ -169,7 +170,7 @@ class Brancher:
         for variable in unknown.tolist():
             for child in self._on_integer(node, integers, variable):
                 master.bound_integers(child.lower, child.upper)
-                solved = master.solve_once() is Verdict.OPTIMAL
+                solved = master.solve_once() is LpEnding.OPTIMAL
                 assert child.move
                 self._record(child.move, master.value if solved else math.inf)
         return int(candidates[self._scores(fractions)[candidates].argmax()])

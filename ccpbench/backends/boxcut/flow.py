@@ -19,10 +19,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpbench.backends.boxcut.graph import Graph
-from ccpbench.core.support.arrays import Floats, Ints, Ranks
-from ccpbench.core.support.jit import kernel
+from ccpbench.core.support.arrays import Floats, Ints, Positions, Ranks
+from ccpbench.core.support.jit import inner, kernel
 
 _FAR = np.int32(2**30)
+# The clock is checked after about this many entries have been swept.
+_WORK_BETWEEN_CHECKS = 5_000_000
 
 
 class Flow(NamedTuple):
@@ -34,56 +36,93 @@ class Flow(NamedTuple):
     tiny: float
 
 
+@inner
+def _span(first: int, end: int) -> range:
+    """Unsigned positions. numba tests a signed one for being negative at each use."""
+    return range(np.uint32(first), np.uint32(end))
+
+
 @kernel
-def start_flow(g: Graph, prices: Floats, weight_prices: Floats, memory: Floats) -> Flow:
+def cut(
+    g: Graph,
+    prices: Floats,
+    weight_prices: Floats,
+    base: float,
+    marks: tuple[float, float, float],
+    memory: Floats,
+    found: Ints,
+) -> tuple[float, bool]:
+    """Bound base + prices'L[d] + weight_prices'(masses(d) - budgets) over the box, from below.
+
+    The `marks` are values of that sum: one that is enough for the bound, one that is known to be
+    reached, and the incumbent's. `found` gets a good d in its first row. Its other two, which hold
+    a lo and a hi, are narrowed to what could beat the incumbent. Also returns whether it is done.
+    """
+    enough, known, incumbent = marks
+    at_lo = base
+    for k in range(len(prices)):
+        at_lo += prices[k] * g.demand[k]
+    for owner in range(len(weight_prices)):
+        at_lo -= weight_prices[owner] * g.left[owner]
+    f = _start_flow(g, prices, weight_prices, memory)
+    sweeps = 1 + _WORK_BETWEEN_CHECKS // (len(g.step) + 100)
+    is_done = _improve(g, f, found[0], at_lo - enough, at_lo - known, sweeps)
+    bound = at_lo - _finish(g, f, prices, weight_prices, found[0], memory)
+    if bound < incumbent < np.inf:
+        _narrow(g, f, incumbent - bound, found[1], found[2])
+    return bound, is_done
+
+
+@inner
+def _start_flow(g: Graph, prices: Floats, weight_prices: Floats, memory: Floats) -> Flow:
     """The remembered flow, cut back to the supplies `prices * step` and then topped up.
 
     `memory` is in units of weight, in which a flow changes least when all prices move together.
     """
-    flow, slack, spare = np.empty(len(g.rank)), np.empty(len(g.rank)), np.empty(len(g.weights))
+    flow, slack, spare = np.zeros(len(g.rank)), np.zeros(len(g.rank)), np.empty(len(g.weights))
     _set_to_costs(g, weight_prices, spare)
     tiny = 1e-11 * spare.sum() / max(len(spare), 1)
     scenario, step, origin = g.scenario, g.step, g.origin
     for k in range(len(prices)):
         carried, unit = 0.0, weight_prices[g.row_owner[k]]
-        for e in range(g.row_start[k + 1] - 1, g.row_start[k] - 1, -1):
+        for back in range((g.row_start[k + 1] - g.row_start[k]) * (prices[k] > 0)):
+            e = np.uint64(g.row_start[k + 1] - 1 - back)
             carried += prices[k] * step[e]
             flow[e] = min(unit * memory[origin[e]], carried, spare[scenario[e]])
             spare[scenario[e]] -= flow[e]
             carried -= flow[e]
             slack[e] = carried
-    for k in range(len(prices)):
-        _top_up(scenario, flow, slack, spare, g.row_start[k], g.row_start[k + 1])
+    _top_up(g, flow, slack, spare)
     return Flow(flow, slack, spare, tiny)
 
 
-@kernel
+@inner
 def _set_to_costs(g: Graph, weight_prices: Floats, spare: Floats) -> None:
     for i in range(len(spare)):
         spare[i] = g.weights[i] * weight_prices[g.owner[i]]
 
 
-@kernel
-def _top_up(scenario: Ranks, flow: Floats, slack: Floats, spare: Floats, a: int, b: int) -> None:
-    """Give a chain's unused supply to its own scenarios, deepest first."""
-    if a == b or slack[a] <= 0:
-        return
-    room = np.empty(b - a)
-    least = slack[a]
-    for e in range(a, b):
-        least = min(least, slack[e])
-        room[e - a] = least
-    taken = 0.0
-    for e in range(b - 1, a - 1, -1):
-        more = max(0.0, min(room[e - a] - taken, spare[scenario[e]]))
-        flow[e] += more
-        spare[scenario[e]] -= more
-        taken += more
-        slack[e] -= taken
+@inner
+def _top_up(g: Graph, flow: Floats, slack: Floats, spare: Floats) -> None:
+    """Give each chain's unused supply to its own scenarios, deepest first."""
+    room, scenario = np.empty(len(flow)), g.scenario
+    for k in range(len(g.lo)):
+        first, end, least, taken = g.row_start[k], g.row_start[k], np.inf, 0.0
+        # Nothing can be given past an entry with no slack.
+        while end < g.row_start[k + 1] and slack[end] > 0:
+            room[end] = least = min(least, slack[end])
+            end += 1
+        for back in range(end - first):
+            e = np.uint64(end - 1 - back)
+            more = max(0.0, min(room[e] - taken, spare[scenario[e]]))
+            flow[e] += more
+            spare[scenario[e]] -= more
+            taken += more
+            slack[e] -= taken
 
 
-@kernel
-def improve(g: Graph, f: Flow, reach: Ints, low: float, known: float, sweeps: int) -> bool:
+@inner
+def _improve(g: Graph, f: Flow, reach: Ints, low: float, known: float, sweeps: int) -> bool:
     """Push the flow toward a maximum, and leave the best closure seen in `reach`.
 
     Returns True once the upper bound is down to `low`, or the closure gains at least four fifths
@@ -107,7 +146,7 @@ def improve(g: Graph, f: Flow, reach: Ints, low: float, known: float, sweeps: in
     return False
 
 
-@kernel
+@inner
 def _label(
     g: Graph, f: Flow, reach: Ints, label: Ranks, queue: Ranks, segments: Ranks
 ) -> tuple[int, float]:
@@ -133,7 +172,7 @@ def _label(
                 continue
             segments[count, 0], segments[count, 1], segments[count, 2] = reach[k], end, layer
             count += 1
-            for e in range(reach[k], end):
+            for e in _span(reach[k], end):
                 i = scenario[e]
                 if label[i] == _FAR:
                     label[i], queue[tail] = layer, i
@@ -142,17 +181,17 @@ def _label(
             reach[k] = wanted[k] = end
         if head == tail:
             return count, unfilled
-        for at in range(head, tail):
+        for at in _span(head, tail):
             i = queue[at]
-            for position in range(entry_start[i], entry_start[i + 1]):
+            for position in _span(entry_start[i], entry_start[i + 1]):
                 e = entries[position]
                 wanted[row[e]] = max(wanted[row[e]], (e + 1) * (flow[e] > tiny))
         head, layer = tail, layer + 1
 
 
-@kernel
+@inner
 def _pull(
-    scenario: Ranks,
+    scenario: Positions,
     flow: Floats,
     slack: Floats,
     spare: Floats,
@@ -168,7 +207,7 @@ def _pull(
     entries as far as the slack between allows, and then from deeper ones, which is always allowed.
     """
     offer, wanting = (np.inf if layer == 0 else 0.0), 0.0
-    for e in range(first, end):
+    for e in _span(first, end):
         i = scenario[e]
         offer, taken[e] = min(offer, slack[e]), 0.0
         if label[i] < layer:
@@ -180,7 +219,8 @@ def _pull(
     if wanting == 0:
         return
     owed = offer = moved = 0.0
-    for e in range(end - 1, first - 1, -1):
+    for back in range(end - first):
+        e = np.uint64(end - 1 - back)  # type: ignore[assignment]
         i = scenario[e]
         if label[i] < layer:
             change = -min(owed, flow[e])
@@ -198,7 +238,7 @@ def _pull(
     if moved == 0:
         return
     owed = 0.0
-    for e in range(first, end):
+    for e in _span(first, end):
         i = scenario[e]
         slack[e] += owed
         owed += taken[e]
@@ -209,8 +249,8 @@ def _pull(
             owed -= given
 
 
-@kernel
-def finish(
+@inner
+def _finish(
     g: Graph, f: Flow, prices: Floats, weight_prices: Floats, reach: Ints, memory: Floats
 ) -> float:
     """Remember the flow, turn `reach` into depths, and return the upper bound.
@@ -225,25 +265,28 @@ def finish(
         first, last = g.row_start[k], g.row_start[k + 1]
         gain = best = 0.0
         unit = weight_prices[g.row_owner[k]]
-        for e in range(first, last):
+        reach[k] = g.rank[reach[k]] if reach[k] < last else g.hi[k]
+        if prices[k] == 0:  # It has no flow, and what it remembers will serve again.
+            continue
+        per_unit = 1 / unit
+        for e in _span(first, last):
             amount = max(f.flow[e], 0.0)
             if unit > 0:
-                memory[g.origin[e]] = amount / unit
+                memory[g.origin[e]] = amount * per_unit
             f.spare[g.scenario[e]] -= amount
             f.slack[e] = gain
             gain += prices[k] * g.step[e] - amount
             best = max(best, gain)
-        for e in range(first, last):
+        for e in _span(first, last):
             f.slack[e] = best - f.slack[e]
         upper += best
-        reach[k] = g.rank[reach[k]] if reach[k] < last else g.hi[k]
     for i in range(len(g.weights)):
         upper += max(0.0, -f.spare[i])
     return upper
 
 
-@kernel
-def narrow(g: Graph, f: Flow, affordable: float, lo: Ints, hi: Ints) -> None:
+@inner
+def _narrow(g: Graph, f: Flow, affordable: float, lo: Ints, hi: Ints) -> None:
     """Shrink (lo, hi) to the depths that lose less than `affordable` against the upper bound.
 
     A prefix loses its chain's slack, and the spare capacity of every scenario that it takes.
@@ -251,10 +294,12 @@ def narrow(g: Graph, f: Flow, affordable: float, lo: Ints, hi: Ints) -> None:
     for k in range(len(lo)):
         first, last = g.row_start[k], g.row_start[k + 1]
         shallowest, deepest, wasted = g.hi[k], -1, 0.0
-        for e in range(first, last):
+        for e in _span(first, last):
             if (e == first or g.rank[e] != g.rank[e - 1]) and f.slack[e] + wasted < affordable:
                 shallowest, deepest = min(shallowest, g.rank[e]), g.rank[e]
             wasted += max(0.0, f.spare[g.scenario[e]])
+            if wasted >= affordable:
+                break
         lo[k] = max(lo[k], shallowest)
         if wasted >= affordable:
             hi[k] = min(hi[k], deepest)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccpbench.core.support.arrays import Floats, Ints, Ranks
-from ccpbench.core.support.jit import kernel
+from ccpbench.core.support.arrays import Floats, Ints, Positions, Ranks
+from ccpbench.core.support.jit import inner, kernel
 
 _UNSEEN, _SPENT = -1, -2
 
@@ -24,6 +24,7 @@ class Graph(NamedTuple):
             entry has a step.
         origin: Each entry's position in `Stack.entries`, which is the same in every box.
         entries: Entries by scenario. Scenario i has those from `entry_start[i]` up to the next.
+        demand: L[lo].
         row_owner, owner: The chance constraint of each row, and of each scenario.
         left: What `lo` leaves of each constraint's budget.
     """
@@ -31,14 +32,15 @@ class Graph(NamedTuple):
     lo: Ints
     hi: Ints
     row_start: Ints
-    row: Ranks
-    scenario: Ranks
+    row: Positions
+    scenario: Positions
     rank: Ranks
     step: Floats
-    origin: Ranks
+    origin: Positions
     weights: Ints
     entry_start: Ranks
-    entries: Ranks
+    entries: Positions
+    demand: Floats
     row_owner: Ints
     owner: Ints
     left: Ints
@@ -68,9 +70,9 @@ def build(
         size += member_start[start[k] + hi[k]] - member_start[start[k] + lo[k]]
 
     row_start = np.zeros(len(lo) + 1, dtype=np.int64)
-    row, rank = np.empty(size, dtype=np.int32), np.empty(size, dtype=np.int32)
-    origin, step = np.empty(size, dtype=np.int32), np.empty(size)
-    count = 0
+    row, rank = np.empty(size, dtype=np.uint32), np.empty(size, dtype=np.int32)
+    origin, step = np.empty(size, dtype=np.uint32), np.empty(size)
+    demand, count = np.empty(len(lo)), 0
     for k in range(len(lo)):
         extra = 0
         for level in range(lo[k], hi[k]):
@@ -89,7 +91,7 @@ def build(
             step[e] = values[start[k] + rank[e]] - values[start[k] + below]
             below = rank[e]
         # Levels whose scenarios are all spent are free, so nothing shallower can be better.
-        lo[k] = below
+        lo[k], demand[k] = below, values[start[k] + below]
 
     scenario, own_weights = _renumber(members, weights, origin[:count], local)
     entry_start, entries = _by_scenario(scenario, len(own_weights))
@@ -108,15 +110,18 @@ def build(
         own_weights,
         entry_start,
         entries,
+        demand,
         row_owner,
         owner,
         left,
     )
 
 
-@kernel
-def _renumber(members: Ranks, weights: Ints, origin: Ranks, local: Ranks) -> tuple[Ranks, Ints]:
-    scenario = np.empty(len(origin), dtype=np.int32)
+@inner
+def _renumber(
+    members: Ranks, weights: Ints, origin: Positions, local: Ranks
+) -> tuple[Positions, Ints]:
+    scenario = np.empty(len(origin), dtype=np.uint32)
     own_weights = np.empty(len(origin), dtype=np.int64)
     count = 0
     for e in range(len(origin)):
@@ -128,14 +133,14 @@ def _renumber(members: Ranks, weights: Ints, origin: Ranks, local: Ranks) -> tup
     return scenario, own_weights[:count]
 
 
-@kernel
-def _by_scenario(scenario: Ranks, count: int) -> tuple[Ranks, Ranks]:
+@inner
+def _by_scenario(scenario: Positions, count: int) -> tuple[Ranks, Positions]:
     entry_start = np.zeros(count + 2, dtype=np.int32)
     for i in scenario:
         entry_start[i + 2] += 1
     for i in range(count):
         entry_start[i + 2] += entry_start[i + 1]
-    entries = np.empty(len(scenario), dtype=np.int32)
+    entries = np.empty(len(scenario), dtype=np.uint32)
     for e in range(len(scenario)):
         entries[entry_start[scenario[e] + 1]] = e
         entry_start[scenario[e] + 1] += 1
@@ -143,16 +148,18 @@ def _by_scenario(scenario: Ranks, count: int) -> tuple[Ranks, Ranks]:
 
 
 @kernel
-def settle(g: Graph, columns: Ints) -> Ints:
+def settle(g: Graph, budgets: Ints, columns: Ints) -> Ints:
     """Clip each depth vector to the box and deepen it where that is free, in place.
 
-    Returns the weight that each gives up in each constraint, beyond what `lo` does.
+    Returns the weight that each gives up in each constraint.
     """
     masses = np.zeros((len(columns), len(g.left)), dtype=np.int64)
     seen = np.full(len(g.weights), -1, dtype=np.int32)
     ends = np.empty(len(g.lo), dtype=np.int64)
     scenario, rank, weights = g.scenario, g.rank, g.weights
     for j in range(len(columns)):
+        for owner in range(len(budgets)):
+            masses[j, owner] = budgets[owner] - g.left[owner]
         for k in range(len(g.lo)):
             e, last, depth, mass = g.row_start[k], g.row_start[k + 1], columns[j, k], 0
             while e < last and rank[e] < depth:

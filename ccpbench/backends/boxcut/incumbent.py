@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.dense.engine import engine_for
+from ccpbench.backends.boxcut.master import Master
 from ccpbench.backends.boxcut.mixture import joined
 from ccpbench.backends.boxcut.network import Network
 from ccpbench.backends.boxcut.node import BoxNode
+from ccpbench.backends.boxcut.prices import Prices
 from ccpbench.backends.common.recourse import LARGE, Recourse
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Floats, Ints
@@ -17,13 +19,20 @@ _COLUMNS_ROUNDED = 3
 _DIVES_PER_MIP = 4
 _FRACTIONAL_NODES_BEFORE_MIP = 2000
 _MIP_NODES = 200
+_ALWAYS_ROUNDED = 50
+# A column is near the budget if its mass is within this share of it.
+_NEAR = 0.2
 
 
 def roundings(network: Network, master: Master, prices: Prices) -> Ints:
     """Depth vectors within the budget: from the master's mixture, and from its main columns."""
     depths, shares = joined(master.mixtures)
-    starts = [np.floor(shares @ depths + 1e-6).astype(np.int64)]
-    starts += list(depths[np.argsort(-shares, kind="stable")[:_COLUMNS_ROUNDED]])
+    main = depths[np.argsort(-shares, kind="stable")[:_COLUMNS_ROUNDED]]
+    # A column that is far from the budget takes long to repair, and ends up far from the optimum.
+    near = (np.abs(network.masses(main) - network.budgets) <= _NEAR * network.budgets + 1).all(
+        axis=1
+    )
+    starts = [np.floor(shares @ depths + 1e-6).astype(np.int64), *main[near]]
     # Rows without a price still get some, or the rounding would raise them without limit.
     row_prices = prices.rows + 0.01 * (prices.rows.mean() or 1)
     return np.array([network.rounded(row_prices, start) for start in starts])
@@ -38,9 +47,9 @@ class Incumbent:
     def __init__(self, task: Task, uses_mip: bool = True) -> None:
         self._task, self._uses_mip = task, uses_mip
         self._levels = task.stack.levels
-        self._recourse = Recourse(task)
+        self._recourse = Recourse(task, engine_for=engine_for)
         self.dives_are_long = self._recourse.dives_are_long
-        self._dives = self._fractional = 0
+        self._dives = self._fractional = self._whole = 0
         self._next_mip = _FRACTIONAL_NODES_BEFORE_MIP
         self._least_costs: dict[bytes, float] = {}
         self.x: Floats | None = None
@@ -76,6 +85,18 @@ class Incumbent:
         self._fractional += not whole
         if not (whole or dive or self._fractional >= self._next_mip):
             return
+        if not (whole and self._skips(master, dive)):
+            self._round(node, network, master, prices, whole)
+
+    def _skips(self, master: Master, dive: bool) -> bool:
+        """A long search rounds at every other node, and wherever the solution needs no rounding."""
+        self._whole += 1
+        is_due = dive or self.x is None or self._whole < _ALWAYS_ROUNDED or self._whole % 2
+        return not is_due and any(len(mixture.shares) > 1 for mixture in master.mixtures)
+
+    def _round(
+        self, node: BoxNode, network: Network, master: Master, prices: Prices, whole: bool
+    ) -> None:
         if not self._recourse.solves and master.size > LARGE:
             self._recourse.take_basis(master)
         candidates = roundings(network, master, prices)
@@ -85,7 +106,7 @@ class Incumbent:
             if estimates[best] >= self.cutoff:
                 break
             if whole:
-                self.offer(candidates[best], np.rint(integers))
+                self.offer(candidates[best], np.rint(master.x[master.integers]))
             else:
                 self._dive(demands[best], node)
 

@@ -5,48 +5,41 @@ from collections.abc import Callable
 import numpy as np
 
 from ccpbench.backends.boxcut import flow, graph, rounding
+from ccpbench.backends.boxcut.prices import Prices
 from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats, Ints
 
-# The clock is checked after about this many entries have been swept.
-_WORK_BETWEEN_CHECKS = 5_000_000
-
 
 class Network:
-    """One propagated box. Weights here are those beyond what `lo` already gives up."""
+    """One propagated box.
 
-    def __init__(self, box: graph.Graph, memory: Floats, should_stop: Callable[[], bool]) -> None:
-        self.lo, self.hi, self.left = box.lo, box.hi, box.left
-        self._graph, self._memory, self._should_stop = box, memory, should_stop
-        self._flow: flow.Flow | None = None
+    Attributes:
+        lo, hi: The part of it that could still beat the incumbent. Each cut narrows them in place.
+        size: The number of its entries.
+    """
+
+    def __init__(self, box: graph.Graph, maker: "Networks") -> None:
+        self._graph, self._maker, self.size = box, maker, len(box.step)
+        self.budgets = maker.budgets
+        self._found = np.array([box.lo, box.lo, box.hi])
+        _, self.lo, self.hi = self._found
 
     def masses(self, columns: Ints) -> Ints:
         """Fit depth vectors to the box, in place, and return the weights that each gives up."""
-        return graph.settle(self._graph, columns)
+        return graph.settle(self._graph, self.budgets, columns)
 
     def cut(
-        self, prices: Floats, weight_prices: Floats, low: float, known: float
+        self, prices: Prices, enough: float, known: float, incumbent: float = np.inf
     ) -> tuple[float, Ints]:
-        """Maximise prices'(L[lo] - L[d]) - weight_prices'masses(d) over the box.
+        """A lower bound on the box at these prices, and a good column as a table of one row.
 
-        Returns an upper bound on that profit, and a good d as a table of one row. The search ends
-        early if the bound falls to `low`, or if d is a clear gain over a profit of `known`.
+        The search ends early if the bound is `enough`, or the column clearly below a `known` value.
         """
-        g, memory = self._graph, self._memory
-        self._flow = current = flow.start_flow(g, prices, weight_prices, memory)
-        depths = np.empty_like(self.lo)
-        sweeps = 1 + _WORK_BETWEEN_CHECKS // (len(g.step) + 100)
-        while not flow.improve(g, current, depths, low, known, sweeps):
-            if self._should_stop():
-                break
-        return flow.finish(g, current, prices, weight_prices, depths, memory), depths[None]
-
-    def narrowed(self, affordable: float) -> tuple[Ints, Ints]:
-        """The part of the box that the last cut shows to lose less than `affordable`."""
-        lo, hi = self.lo.copy(), self.hi.copy()
-        if self._flow is not None:
-            flow.narrow(self._graph, self._flow, affordable, lo, hi)
-        return lo, hi
+        marks, maker = (enough, known, incumbent), self._maker
+        while True:
+            bound, is_done = flow.cut(self._graph, *prices, marks, maker.memory, self._found)
+            if is_done or maker.should_stop():
+                return bound, self._found[:1].copy()
 
     def rounded(self, prices: Floats, depths: Ints) -> Ints:
         """A depth vector near `depths` that uses the budget well and does not exceed it."""
@@ -56,23 +49,22 @@ class Network:
 
 
 class Networks:
-    """Makes the network of any box. All share one memory, so each flow starts from the last."""
+    """Makes the network of any box. All share one memory, so each flow starts from the last.
+
+    Attributes:
+        memory: What weight each of `Stack.entries` gave its scenario in the last cut that had it.
+    """
 
     def __init__(self, stack: Stack, should_stop: Callable[[], bool] = bool) -> None:
         levels, entries = stack.levels, stack.entries
         self._data = levels.values, levels.start, entries.scenario, entries.level_start
         self._limits = stack.weights, stack.row_owner, stack.budgets
-        self._memory = np.zeros(len(entries.scenario))
-        self._should_stop = should_stop
-
-    @property
-    def last_flow(self) -> Floats:
-        """What weight each of `Stack.entries` gave its scenario in the last cut that had it."""
-        return self._memory.copy()
+        self.memory, self.budgets = np.zeros(len(entries.scenario)), stack.budgets
+        self.should_stop = should_stop
 
     def of_box(self, lo: Ints, hi: Ints) -> Network | None:
-        """None if the box is empty or over the budget."""
+        """None if the box is empty or over a budget."""
         if (lo > hi).any():
             return None
         box = graph.build(*self._data, *self._limits, lo, hi)
-        return Network(box, self._memory, self._should_stop) if box.left.min() >= 0 else None
+        return Network(box, self) if min(box.left) >= 0 else None

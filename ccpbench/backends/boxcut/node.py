@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from ccpbench.backends.boxcut.master import Prices
+from ccpbench.backends.boxcut.prices import Prices
 from ccpbench.core.support.arrays import Floats, Ints
 
 

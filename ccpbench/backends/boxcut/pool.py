@@ -3,87 +3,150 @@
 import numpy as np
 
 from ccpbench.backends.boxcut.mixture import Mixture
+from ccpbench.backends.boxcut.prices import Prices
 from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats, Ints, Mask
+from ccpbench.core.support.jit import inner, kernel
 
 _USED = 1e-9
+# What a row of the table holds before its depths.
+_OWNER, _MASS, _DEPTHS = range(3)
 
 
 class ColumnPool:
-    """Each column is a depth vector that is at the floor outside the rows of its owner.
+    """A column is the part of a depth vector in one chance constraint, its owner.
 
     Attributes:
-        owners: The chance constraint of each.
-        masses: The weight that each gives up in it.
         active: Which may be used at the current node.
     """
 
-    def __init__(self, stack: Stack) -> None:
-        self._stack = stack
-        self.depths: Ints = np.empty((0, len(stack.floor)), dtype=np.int64)
-        self.owners: Ints = np.empty(0, dtype=np.int64)
-        self.masses: Ints = np.empty(0, dtype=np.int64)
-        self.active: Mask = np.empty(0, dtype=np.bool_)
-        self._position: dict[tuple[int, bytes], int] = {}
+    def __init__(self, stack: Stack, per_mass: Floats) -> None:
+        """`per_mass` turns each constraint's weights into the LP's units."""
+        self._stack, self._per_mass = stack, per_mass
+        self._row_start = np.array([0, *(rows.stop for rows in stack.rows)])
+        self._ladders = stack.levels.values, stack.levels.start, self._row_start
+        self._table = np.zeros((0, _DEPTHS + len(stack.floor)), dtype=np.int64)
+        self.active = self._marks = np.zeros(0, dtype=np.bool_)
+        # Open nodes keep depth vectors, and they are most of a long search's memory.
+        self._smallest_type = np.min_scalar_type(-1 - stack.levels.deepest.max())
 
     def __len__(self) -> int:
-        return len(self.owners)
+        return len(self.active)
 
-    def insert(self, depths: Ints, masses: Ints) -> tuple[list[int], int]:
-        """Activate the parts of some depth vectors. Returns the old ones, and how many are new."""
-        stack, known = self._stack, len(self)
-        reopened: list[int] = []
-        added: list[tuple[int, int]] = []
-        for owner, rows in enumerate(stack.rows):
-            for index, part in enumerate(depths[:, rows]):
-                position = self._position.setdefault((owner, part.tobytes()), known + len(added))
-                if position == known + len(added):
-                    added.append((index, owner))
-                elif position < known and not self.active[position]:
-                    self.active[position] = True
-                    reopened.append(position)
-        if added:
-            indices, owners = np.array(added).T
-            own = np.where(
-                stack.row_owner == owners[:, None], depths[indices], stack.levels.deepest
-            )
-            self.depths = np.concatenate([self.depths, own])
-            self.owners = np.concatenate([self.owners, owners])
-            self.masses = np.concatenate([self.masses, masses[indices, owners]])
-            self.active = np.concatenate([self.active, np.ones(len(added), dtype=np.bool_)])
-        return reopened, len(added)
+    def insert(self, depths: Ints, masses: Ints) -> tuple[int, Floats]:
+        """Activate the parts of some depth vectors.
+
+        Returns how many were not active, and the LP's entries for those that are new.
+        """
+        known = len(self)
+        if (most := known + masses.size) > len(self._table):
+            self._table = np.pad(self._table, ((0, most), (0, 0)))
+            self._marks = np.pad(self._marks, (0, most))
+        count, changed = _insert(self._table, self._marks, known, self._row_start, depths, masses)
+        self.active = self._marks[:count]
+        return changed, _entries(self._table[known:count], *self._ladders, self._per_mass)
 
     def keep(self, kept: Mask) -> None:
         """Forget the others."""
-        moved = np.where(kept, kept.cumsum() - 1, -1).tolist()
-        self._position = {key: moved[at] for key, at in self._position.items() if moved[at] >= 0}
-        self.depths, self.owners = self.depths[kept], self.owners[kept]
-        self.masses, self.active = self.masses[kept], self.active[kept]
+        positions = kept.nonzero()[0]
+        self._table[: len(positions)] = self._table[positions]
+        self._marks[: len(positions)] = self._marks[positions]
+        self.active = self._marks[: len(positions)]
 
     def mixtures(self, shares: Floats) -> list[Mixture]:
         """For each chance constraint, the columns that these shares use."""
-        used = np.flatnonzero((shares > _USED) & self.active[: len(shares)])
-        return [
-            Mixture(self.depths[own, rows], shares[own] / shares[own].sum())
-            for own, rows in zip(self._by_owner(used), self._stack.rows, strict=True)
-        ]
+        used = ((shares > _USED) & self.active[: len(shares)]).nonzero()[0]
+        found = []
+        for own, rows in zip(self._by_owner(used), self._stack.rows, strict=True):
+            part = shares[own]
+            found.append(Mixture(self._table[own, _DEPTHS:][:, rows], part / part.sum()))
+        return found
 
-    def cheapest(self, prices: Floats, weight_prices: Floats, each: float, more: int) -> list[Ints]:
+    def cheapest(self, prices: Prices, each: float, more: int) -> Mask:
         """For each chance constraint, its best active columns: `each` for every row, and `more`."""
-        cost = (
-            self._stack.levels.at(self.depths) @ prices + weight_prices[self.owners] * self.masses
-        )
-        allowed = np.flatnonzero(self.active)
-        ranked = self._by_owner(allowed[np.argsort(cost[allowed], kind="stable")])
-        pairs = zip(ranked, self._stack.rows, strict=True)
-        return [own[: int(each * (rows.stop - rows.start)) + more] for own, rows in pairs]
+        table, quota = self._table[: len(self)], float(each) * np.diff(self._row_start) + more
+        return _cheapest(table, self.active, *self._ladders, prices.rows, prices.weights, quota)
 
-    def side_by_side(self, chosen: list[Ints]) -> Ints:
+    def side_by_side(self, chosen: Mask) -> Ints:
         """Whole depth vectors made of these columns. A shorter list starts again as it must."""
-        turn = np.arange(max(map(len, chosen)))
-        pairs = zip(chosen, self._stack.rows, strict=True)
-        return np.hstack([self.depths[own[turn % len(own)], rows] for own, rows in pairs])
+        lists = self._by_owner(chosen.nonzero()[0])
+        depths = np.empty((max(map(len, lists)), len(self._stack.floor)), self._smallest_type)
+        for own, rows in zip(lists, self._stack.rows, strict=True):
+            repeated = own if len(own) == len(depths) else np.resize(own, len(depths))
+            depths[:, rows] = self._table[repeated, _DEPTHS:][:, rows]
+        return depths
 
     def _by_owner(self, positions: Ints) -> list[Ints]:
-        owners = self.owners[positions]
+        if len(self._stack.parts) == 1:
+            return [positions]
+        owners = self._table[positions, _OWNER]
         return [positions[owners == owner] for owner in range(len(self._stack.parts))]
+
+
+@kernel
+def _insert(
+    table: Ints, active: Mask, count: int, row_start: Ints, depths: Ints, masses: Ints
+) -> tuple[int, int]:
+    changed = 0
+    for owner in range(len(row_start) - 1):
+        for new in range(len(depths)):
+            # It is written past the end, where the search for its equal is sure to stop.
+            table[count, _OWNER], table[count, _MASS] = owner, masses[new, owner]
+            active[count] = False
+            for k in range(row_start[owner], row_start[owner + 1]):
+                table[count, _DEPTHS + k] = depths[new, k]
+            at = 0
+            while not _equal(table[at], table[count], row_start[owner], row_start[owner + 1]):
+                at += 1
+            count, changed = count + (at == count), changed + (not active[at])
+            active[at] = True
+    return count, changed
+
+
+@inner
+def _equal(one: Ints, other: Ints, first: int, last: int) -> bool:
+    if one[_OWNER] != other[_OWNER] or one[_MASS] != other[_MASS]:
+        return False
+    while first < last and one[_DEPTHS + first] == other[_DEPTHS + first]:
+        first += 1
+    return first == last
+
+
+@kernel
+def _entries(table: Ints, values: Floats, start: Ints, row_start: Ints, per_mass: Floats) -> Floats:
+    """Each column's floor less its demand, then its mass in its budget row, and a 1 for its sum."""
+    height, count = row_start[-1], len(per_mass)
+    entries = np.zeros((len(table), height + 2 * count))
+    for at in range(len(table)):
+        owner = table[at, _OWNER]
+        for k in range(row_start[owner], row_start[owner + 1]):
+            entries[at, k] = values[start[k + 1] - 1] - values[start[k] + table[at, _DEPTHS + k]]
+        entries[at, height + owner] = table[at, _MASS] * per_mass[owner]
+        entries[at, height + count + owner] = 1.0
+    return entries
+
+
+@kernel
+def _cheapest(
+    table: Ints,
+    active: Mask,
+    values: Floats,
+    start: Ints,
+    row_start: Ints,
+    prices: Floats,
+    weight_prices: Floats,
+    quota: Floats,
+) -> Mask:
+    costs, chosen = np.empty(len(table)), active.copy()
+    for at in range(len(table)):
+        owner = table[at, _OWNER]
+        costs[at] = weight_prices[owner] * table[at, _MASS]
+        for k in range(row_start[owner], row_start[owner + 1]):
+            costs[at] += prices[k] * values[start[k] + table[at, _DEPTHS + k]]
+    for at in range(len(table)):
+        owner, place = table[at, _OWNER], 1
+        for other in range(len(table) if active[at] else 0):
+            is_ahead = costs[other] < costs[at] or (costs[other] == costs[at] and other < at)
+            place += is_ahead and active[other] and table[other, _OWNER] == owner
+        chosen[at] &= place <= quota[owner]
+    return chosen

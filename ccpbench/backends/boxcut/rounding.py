@@ -4,7 +4,7 @@ import numpy as np
 
 from ccpbench.backends.boxcut.graph import Graph
 from ccpbench.core.support.arrays import Floats, Ints, Ranks
-from ccpbench.core.support.jit import kernel
+from ccpbench.core.support.jit import inner, kernel
 
 # How many new scenarios one greedy step may give up.
 _LOOKAHEAD = 30
@@ -15,7 +15,7 @@ def round_to_budget(g: Graph, prices: Floats, depths: Ints) -> None:
     """Keep scenarios until each budget holds, then spend what is left, greedily and in place."""
     ends = g.row_start[:-1].copy()
     uses = np.zeros(len(g.weights), dtype=np.int32)
-    worth, last = _worth(g, prices), 0
+    worth, last = _worth(g, prices), g.row_start[0]  # A literal 0 would be compiled for too.
     for owner in range(len(g.left)):
         first, left = last, g.left[owner]
         while last < len(ends) and g.row_owner[last] == owner:
@@ -27,6 +27,7 @@ def round_to_budget(g: Graph, prices: Floats, depths: Ints) -> None:
         while left < 0:
             left -= _keep_cheapest(g, worth, uses, ends, first, last)
         while True:
+            _take_what_is_free(g, uses, ends, first, last)
             row, end = _best_extension(g, worth, uses, ends, first, last, left)
             if row < 0:
                 break
@@ -35,7 +36,7 @@ def round_to_budget(g: Graph, prices: Floats, depths: Ints) -> None:
         depths[k] = g.rank[ends[k]] if ends[k] < g.row_start[k + 1] else g.hi[k]
 
 
-@kernel
+@inner
 def _worth(g: Graph, prices: Floats) -> Floats:
     """Running totals of price times step, so that a difference values a stretch of a chain."""
     worth = np.zeros(len(g.step) + 1)
@@ -44,7 +45,7 @@ def _worth(g: Graph, prices: Floats) -> Floats:
     return worth
 
 
-@kernel
+@inner
 def _move(g: Graph, uses: Ranks, ends: Ints, k: int, end: int) -> int:
     """Make chain k's prefix end at `end`. Returns the change in the weight given up."""
     change = 0
@@ -58,7 +59,7 @@ def _move(g: Graph, uses: Ranks, ends: Ints, k: int, end: int) -> int:
     return change
 
 
-@kernel
+@inner
 def _keep_cheapest(g: Graph, worth: Floats, uses: Ranks, ends: Ints, a: int, b: int) -> int:
     """Of the scenarios that end the prefixes of rows a to b, keep the cheapest per weight."""
     best, least = -1, np.inf
@@ -79,7 +80,18 @@ def _keep_cheapest(g: Graph, worth: Floats, uses: Ranks, ends: Ints, a: int, b: 
     return change
 
 
-@kernel
+@inner
+def _take_what_is_free(g: Graph, uses: Ranks, ends: Ints, a: int, b: int) -> None:
+    """Let rows a to b pass the levels whose scenarios are all given up already."""
+    for k in range(a, b):
+        e = end = ends[k]
+        while e < g.row_start[k + 1] and uses[g.scenario[e]] > 0:
+            e += 1
+            end = e if g.step[e - 1] > 0 else end
+        _move(g, uses, ends, k, end)
+
+
+@inner
 def _best_extension(
     g: Graph, worth: Floats, uses: Ranks, ends: Ints, a: int, b: int, left: int
 ) -> tuple[int, int]:

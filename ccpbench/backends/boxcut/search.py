@@ -10,11 +10,12 @@ from ccpbench.backends.boxcut.bounding import Bounding, Unbounded
 from ccpbench.backends.boxcut.children import Brancher
 from ccpbench.backends.boxcut.forecast import tree_size
 from ccpbench.backends.boxcut.incumbent import Incumbent, roundings
-from ccpbench.backends.boxcut.master import Master, Prices
+from ccpbench.backends.boxcut.master import Master
 from ccpbench.backends.boxcut.mixture import joined
 from ccpbench.backends.boxcut.network import Network, Networks
 from ccpbench.backends.boxcut.node import BoxNode, OpenNodes
-from ccpbench.backends.common.lp import OutOfTime
+from ccpbench.backends.boxcut.prices import Prices
+from ccpbench.backends.common.engine import OutOfTime
 from ccpbench.core.contracts.backend import Outcome, Task
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.support.arrays import Floats, Ints
@@ -29,7 +30,7 @@ class RootSolution(NamedTuple):
     Attributes:
         depths: The depth vectors that it mixes, with their `shares`.
         rounded: A depth vector near it that fits the budget.
-        flow: Its last cut's, as `Networks.last_flow` has it.
+        flow: What weight each of `Stack.entries` gives its scenario.
     """
 
     x: Floats
@@ -93,8 +94,7 @@ class Search:
     @property
     def work(self) -> float:
         """What the search has cost, in the units of `Relaxation.work`."""
-        per_cut = 1e-4 + 1.5e-7 * len(self._task.stack.entries.level)
-        others = self._bounding.cuts * per_cut + self.nodes * 5e-4
+        others = self._bounding.cuts * 4e-5 + self._bounding.swept * 5e-8 + self.nodes * 2e-4
         return self._master.work + self.incumbent.work + others
 
     def nodes_left(self) -> float:
@@ -131,11 +131,13 @@ class Search:
 
     def _root_solution(self, network: Network, prices: Prices, best: Prices) -> RootSolution:
         master = self._master
-        network.cut(best.rows, best.weights, -math.inf, math.inf)
+        network.cut(best, math.inf, -math.inf)
         rounded = roundings(network, master, prices)
         rounded = rounded[(self._task.stack.levels.at(rounded) @ prices.rows).argmin()]
         mixture = joined(master.mixtures)
-        return RootSolution(master.x.copy(), *mixture, rounded, self._networks.last_flow)
+        stack = self._task.stack
+        flow = self._networks.memory * (best.rows > 0)[stack.levels.row_of(stack.entries.level)]
+        return RootSolution(master.x.copy(), *mixture, rounded, flow)
 
     def _next(self, children: list[BoxNode]) -> BoxNode | None:
         """Stay with a child while it is nearly the best node, as its LP and flow are warm."""
