@@ -2,8 +2,8 @@
 
 from ccpbench.auto.formulations import covered_depths
 from ccpbench.auto.standing import Stage, Standing
-from ccpbench.auto.subtask import SubTask
 from ccpbench.backends.boxcut.search import RootSolution, Search
+from ccpbench.backends.common.subtask import SubTask
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Floats, Ints
 

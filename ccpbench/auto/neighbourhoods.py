@@ -9,9 +9,9 @@ from ccpbench.auto.formulations import NO_SUB_MIPS, LevelModel, covered_depths
 from ccpbench.auto.guide import Guide
 from ccpbench.auto.shrinking import shrunk
 from ccpbench.auto.standing import Stage, Standing
-from ccpbench.auto.subtask import SubTask
 from ccpbench.backends.common.mip.messages import MipEnding, Order
 from ccpbench.backends.common.mip.run import best_within
+from ccpbench.backends.common.subtask import SubTask
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem

@@ -4,8 +4,8 @@ import numpy as np
 
 from ccpbench.auto.shrinking import shrunk
 from ccpbench.auto.standing import Stage, Standing
-from ccpbench.auto.subtask import SubTask
 from ccpbench.backends.boxcut.search import RootSolution, Search
+from ccpbench.backends.common.subtask import SubTask
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Floats
 

@@ -1,7 +1,6 @@
 """Gives each stage its turns, until one of them settles the problem."""
 
 import math
-from collections.abc import Callable
 
 from ccpbench.auto.guide import Guide
 from ccpbench.auto.neighbourhoods import Neighbourhoods
@@ -11,7 +10,7 @@ from ccpbench.auto.shares import SMALL, earliest_proof, neighbourhood_share, pro
 from ccpbench.auto.standing import Stage, Standing
 from ccpbench.backends.boxcut.bounding import Unbounded
 from ccpbench.backends.boxcut.search import RootSolution, Search
-from ccpbench.backends.common.lp import OutOfTime
+from ccpbench.backends.common.engine import OutOfTime
 from ccpbench.core.contracts.backend import Outcome, Task
 from ccpbench.core.contracts.result import Status
 
@@ -23,8 +22,6 @@ _WORTH_IMPROVING = 3.0
 _LEAP = 0.25
 _LEAST_WORK = 1e-4
 
-Publish = Callable[[float, float, int, Stage], None]
-
 
 class Race:
     """Each stage has a share of the work, and the one that is owed the most goes next.
@@ -32,14 +29,16 @@ class Race:
     Stage 3 has no share of its own. It follows each solution that HiGHS finds.
     """
 
-    def __init__(self, task: Task, publish: Publish, trusts_boxcut: bool) -> None:
+    def __init__(self, task: Task, trusts_boxcut: bool) -> None:
         self._task, self._trusts_boxcut = task, trusts_boxcut
         self._search = Search(task, self._after_boxcut)
         incumbent = self._search.incumbent
         self._standing = standing = Standing(
             task,
             incumbent,
-            lambda: publish(incumbent.value, standing.bound, self._nodes, standing.stage),
+            lambda: task.report(
+                incumbent.value, standing.bound, self._nodes, stage=standing.stage.words
+            ),
         )
         self._polisher = Polisher(task, standing)
         self._proof = Proof(task, standing, self._roots)

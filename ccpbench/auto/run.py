@@ -6,8 +6,8 @@ import numpy as np
 
 from ccpbench.auto.race import Race
 from ccpbench.auto.shrinking import Shrunk, shrunk
-from ccpbench.auto.standing import Stage
-from ccpbench.auto.subtask import SubTask
+from ccpbench.backends.common.subtask import SubTask
+from ccpbench.backends.common.switches import solve_with_switch_cuts
 from ccpbench.core.contracts.backend import Outcome, Task
 from ccpbench.core.model.problem import Problem
 
@@ -18,16 +18,11 @@ _WORTH_SHRINKING, _SHRINKS_ENOUGH = 500, 0.1
 def run(task: Task, trusts_boxcut: bool) -> Outcome:
     """Solve the task."""
     smaller = _presolved(task.problem, always=not trusts_boxcut)
-    part = SubTask(task, smaller.problem, smaller.constant)
+    part = SubTask(task, smaller.problem, smaller.constant, reports=True)
     part.start = None if task.start is None else task.start[smaller.kept]
-
-    def publish(value: float, bound: float, nodes: int, stage: Stage) -> None:
-        task.report(value + smaller.constant, bound + smaller.constant, nodes, stage=stage.words)
-
-    outcome = Race(part, publish, trusts_boxcut).run()
+    outcome = solve_with_switch_cuts(part, lambda stronger: Race(stronger, trusts_boxcut).run())
     return replace(
         outcome,
-        status=outcome.status if outcome.status.is_answer else task.stop_status(),
         x=None if outcome.x is None else smaller.expanded(outcome.x),
         bound=outcome.bound + smaller.constant,
     )

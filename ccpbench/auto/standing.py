@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from ccpbench.backends.boxcut.incumbent import Incumbent
-from ccpbench.backends.common.lp import OutOfTime
+from ccpbench.backends.common.engine import OutOfTime
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.model.tolerance import TOLERANCE
 from ccpbench.core.model.verify import verify

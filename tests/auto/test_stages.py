@@ -57,7 +57,7 @@ def test_highs_may_have_several_threads():
 
 
 def test_a_hard_x_is_proved_by_highs_and_a_continuous_one_by_boxcut():
-    result = ccpbench.solve(lot_sizing(2, products=5, periods=6))
+    result = ccpbench.solve(lot_sizing(0, products=5, periods=6))
     assert (result.status, result.setting) == ("optimal", "auto")
     assert result.statistics["proved_in_stage"] == 4
     assert "HiGHS proof" in {point.stage for point in result.trace}
