@@ -8,6 +8,7 @@ from ccpbench.backends.scip.rounding import Rounding
 from ccpbench.backends.scip.session import Session
 
 _FEW_INTEGERS = 40
+_ROOT_ROUNDS = 30
 
 
 def tune(session: Session) -> None:
@@ -17,6 +18,7 @@ def tune(session: Session) -> None:
     # With more integers, X may be a hard problem of its own, which needs SCIP's usual treatment.
     if len(integers) <= _FEW_INTEGERS:
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        model.setParam("separating/maxroundsroot", _ROOT_ROUNDS)
         for column in integers:
             model.chgVarBranchPriority(session.formulation.x[column], 1)
     Rounding(session).install()
