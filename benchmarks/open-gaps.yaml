@@ -1,0 +1,6 @@
+name: open-gaps
+description: Power planning with so many rows that a gap is left after a minute.
+instances:
+  - {family: ccmpp, periods: [100, 150], scenarios: 1000, epsilon: 0.2}
+settings: [auto]
+time_limit: 60
