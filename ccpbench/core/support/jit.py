@@ -1,5 +1,6 @@
 """Compiles numba kernels once, with a message, and keeps them in a cache."""
 
+import os
 import pickle
 import sys
 import zlib
@@ -10,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.caching import IndexDataCacheFile
+from numba.extending import is_jitted
 
 from ccpbench.core.support.wording import COMPILING
 
@@ -23,7 +25,7 @@ def kernel(function: F) -> F:
     """Compile on first call.
 
     numba caches beside the source or, if that folder is read-only, in the user's cache folder.
-    It notices changes only to a kernel's own file, so kernels must not call across files.
+    The cache lasts until the kernel's file changes, or that of a part which it imports by name.
     """
     try:
         compiled: Any = numba.njit(cache=True, **_OPTIONS)(function)
@@ -31,8 +33,10 @@ def kernel(function: F) -> F:
         _NOTICE.outlook = "No cache folder is writable: set NUMBA_CACHE_DIR to keep the result."
         return cast(F, numba.njit(**_OPTIONS)(function))
     # numba has no public way to this. A version that lacks it keeps its own unchecked cache.
-    with suppress(AttributeError):
+    with suppress(AttributeError, OSError):
         compiled._cache._cache_file.__class__ = _CheckedFiles
+        files = compiled._cache._cache_file
+        files._source_stamp = files._source_stamp, _stamps_of_parts(function)
     return cast(F, compiled)
 
 
@@ -40,6 +44,19 @@ def inner(function: F) -> F:
     """A part of a kernel. It has no way in from Python, which would double its compile time."""
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
     return cast(F, numba.njit(**options)(function))
+
+
+def lean(function: F) -> F:
+    """An `inner` part that makes no array, and so is spared counting references at each call."""
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(**options)(function))
+
+
+def _stamps_of_parts(function: Callable[..., Any]) -> list[tuple[float, int]]:
+    """numba by itself notices changes only to a kernel's own file."""
+    parts = [value.py_func for value in function.__globals__.values() if is_jitted(value)]
+    files = sorted({part.__code__.co_filename for part in parts} - {function.__code__.co_filename})
+    return [(found.st_mtime, found.st_size) for found in map(os.stat, files)]
 
 
 class _CheckedFiles(IndexDataCacheFile):
