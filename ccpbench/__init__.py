@@ -1,4 +1,4 @@
-"""Solve and benchmark chance-constrained programs with a random right-hand side.
+"""Solve and benchmark chance-constrained programs.
 
 The names in `__all__` are the public API. Each is imported on first use.
 """
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         Split,
     )
     from ccpbench.core.model.chance import ChanceConstraint
+    from ccpbench.core.model.coefficients import RandomCoefficients
     from ccpbench.core.model.example import paper_example
     from ccpbench.core.model.problem import Problem
     from ccpbench.core.model.verify import Reliability, Verification, verify
@@ -58,6 +59,7 @@ __all__ = [
     "Outcome",
     "Problem",
     "Progress",
+    "RandomCoefficients",
     "Reduced",
     "Reliability",
     "Result",
@@ -99,6 +101,7 @@ _HOMES = {
     ),
     "core.model.verify": "Reliability Verification verify",
     "core.model.chance": "ChanceConstraint",
+    "core.model.coefficients": "RandomCoefficients",
     "bench.results.frame": "load_results",
     "bench.runner": "run_suite",
     "formats.pairing": "read_problem",

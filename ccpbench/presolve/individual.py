@@ -1,4 +1,4 @@
-"""A chance constraint of one row says no more than that the row reaches its quantile."""
+"""A chance constraint of one row with a random side only asks the row to reach its quantile."""
 
 from collections.abc import Iterator
 
@@ -14,10 +14,10 @@ def without_individual_constraints(problem: Problem) -> Problem:
     If no joint constraint is left, those rows form one, with a single scenario that must hold.
     The quantile is one of the table's own numbers, so nothing is rounded.
     """
-    alone = [part for part in problem.chance if not part.is_joint]
+    alone = [part for part in problem.chance if part.is_quantile]
     if not alone:
         return problem
-    joint = [part for part in problem.chance if part.is_joint]
+    joint = [part for part in problem.chance if not part.is_quantile]
     rows = sparse.vstack([part.technology for part in alone], format="csr")
     senses = [part.senses[0] for part in alone]
     rising = np.array(senses) == ">="

@@ -38,7 +38,7 @@ def on_lattice(problem: Problem) -> Problem | None:
 
 
 def _with_raised_cells(part: ChanceConstraint, integer: Mask) -> ChanceConstraint:
-    if (steps := _steps(part.technology, integer)).any():
+    if not part.coefficients and (steps := _steps(part.technology, integer)).any():
         demands = _raised(part.demands, steps)
         if (demands != part.demands).any():
             return part.replace(scenarios=demands * part.row_signs + 0.0)

@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ccpbench.core.model.chance import ChanceConstraint
+from ccpbench.core.model.coefficients import RandomCoefficients
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.support.arrays import Ints
 
@@ -16,13 +18,7 @@ def shuffled(problem: Problem, seed: int) -> Problem:
     orders = [tuple(map(random.permutation, part.scenarios.shape)) for part in problem.chance]
     sides, columns = map(random.permutation, problem.constraints.shape)
     parts = [
-        part.replace(
-            **_picked(part, ("senses", "row_names"), rows),
-            technology=part.technology[rows][:, columns],
-            scenarios=part.scenarios[scenarios][:, rows],
-            weights=part.weights[scenarios],
-            scenario_labels=None,
-        )
+        _in_order(part.over(rows.tolist(), part.epsilon, part.name).among(scenarios), columns)
         for part, (scenarios, rows) in zip(problem.chance, orders, strict=True)
     ]
     return problem.replace(
@@ -31,6 +27,12 @@ def shuffled(problem: Problem, seed: int) -> Problem:
         constraints=problem.constraints[sides][:, columns],
         chance=[parts[at] for at in random.permutation(len(parts))],
     )
+
+
+def _in_order(part: ChanceConstraint, columns: Ints) -> ChanceConstraint:
+    if random := part.coefficients:
+        random = RandomCoefficients(random.rows, np.argsort(columns)[random.columns], random.values)
+    return part.replace(technology=part.technology[:, columns], coefficients=random)
 
 
 def _picked(owner: object, names: tuple[str, ...], order: Ints) -> dict[str, Any]:

@@ -12,12 +12,15 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ccpbench.core.model import arguments as valid
+from ccpbench.core.model import coefficients as entries
+from ccpbench.core.model.coefficients import Coefficients, RandomCoefficients
 from ccpbench.core.model.quantiles import quantile_bounds
 from ccpbench.core.model.weights import exact_epsilon
 from ccpbench.core.support.arrays import Floats, Ints
 from ccpbench.core.support.errors import InputError
 
 Matrix: TypeAlias = ArrayLike | sparse.sparray | sparse.spmatrix
+Matrices: TypeAlias = Matrix | Sequence[sparse.sparray | sparse.spmatrix]
 
 ARGUMENTS = (
     "technology",
@@ -27,6 +30,7 @@ ARGUMENTS = (
     "senses",
     "row_names",
     "scenario_labels",
+    "coefficients",
 )
 
 
@@ -36,8 +40,13 @@ class ChanceConstraint:
     Every argument is checked and kept as a read-only attribute of the same name.
 
     Args:
-        technology: T, dense or sparse, one row per random row and one column per variable.
-        scenarios: xi, one row per scenario and one column per random row.
+        technology: T, dense or sparse, one row per random row and one column per variable. Or
+            a T for each scenario, as a list or an array of three dimensions. The attribute has
+            only the entries that are not random.
+        scenarios: xi, one row per scenario and one column per random row. Beside random
+            coefficients, one row may stand for all scenarios.
+        coefficients: Entries of T that change with the scenario, like `{(row, column): values}`.
+            The attribute is a `RandomCoefficients`, or None.
         epsilon: The allowed risk, in [0, 1). It is kept as a `Fraction`.
         probabilities: One per scenario, summing to 1. Equal by default.
         weights: Instead of probabilities, any non-negative numbers in proportion to them.
@@ -48,7 +57,7 @@ class ChanceConstraint:
 
     def __init__(
         self,
-        technology: Matrix,
+        technology: Matrices,
         scenarios: ArrayLike,
         epsilon: float | str | Fraction,
         *,
@@ -57,12 +66,18 @@ class ChanceConstraint:
         senses: str | Sequence[str] = ">=",
         row_names: Iterable[str] | None = None,
         scenario_labels: Sequence[str] | None = None,
+        coefficients: Coefficients | None = None,
         name: str = "",
     ) -> None:
         self.name = str(name)
         self.epsilon = exact_epsilon(epsilon)
-        self.technology = valid.matrix(technology, "technology")
-        self.scenarios: Floats = valid.numbers(scenarios, "scenarios", 2)
+        self.technology, self.coefficients, matrices = _split(technology, coefficients)
+        self.row_names = valid.names(row_names, "row_names", self.technology.shape[0], "row")
+        if coefficients is not None:
+            self.coefficients = entries.resolved(coefficients, self.row_names)
+        self.scenarios: Floats = _table(
+            scenarios, len(self.coefficients.values) if self.coefficients else matrices
+        )
         count, rows = self.scenarios.shape
         if min(self.technology.shape[1], count, rows) == 0:
             raise InputError("A problem needs at least one variable, random row and scenario.")
@@ -71,7 +86,12 @@ class ChanceConstraint:
                 f"technology has {self.technology.shape[0]} rows, so each scenario needs that "
                 f"many values, but scenarios has {rows} columns."
             )
-        self.row_names = valid.names(row_names, "row_names", rows, "row")
+        if matrices not in (None, count):
+            raise InputError(
+                f"There are {count} scenarios, but technology has {matrices} matrices."
+            )
+        if self.coefficients:
+            self.technology = entries.without_entries(self.technology, self.coefficients, count)
         self.senses = (senses,) * rows if isinstance(senses, str) else tuple(senses)
         if len(self.senses) != rows or not set(self.senses) <= {">=", "<="}:
             raise InputError(f"senses must be '>=' or '<=', once or for each of the {rows} rows.")
@@ -91,9 +111,16 @@ class ChanceConstraint:
         return math.floor(self.epsilon * int(self.weights.sum()))
 
     @property
-    def is_joint(self) -> bool:
-        """Whether it has several rows. One row alone is just a quantile."""
-        return len(self.senses) > 1
+    def is_quantile(self) -> bool:
+        """Whether it needs no search, as it has one row and only that row's side is random."""
+        return len(self.senses) == 1 and not self.coefficients
+
+    @property
+    def typical_technology(self) -> sparse.csr_array:
+        """T with each random entry at its usual size. It is only for judging scales."""
+        if not (random := self.coefficients):
+            return self.technology
+        return self.technology + random.placed(random.typical_sizes(), self.technology.shape)
 
     @property
     def row_signs(self) -> Floats:
@@ -110,6 +137,10 @@ class ChanceConstraint:
     @cached_property
     def floor(self) -> Floats:
         """The quantile bound of each row's demand, which every solution covers."""
+        if self.coefficients:
+            raise InputError(
+                f"'{self.name}' has random coefficients, so its rows have no quantile bounds."
+            )
         return valid.frozen(quantile_bounds(self.demands, self.weights, self.budget))
 
     def replace(self, **changes: Any) -> "ChanceConstraint":
@@ -124,6 +155,8 @@ class ChanceConstraint:
         # Equal weights are dropped, so that the number of scenarios can change.
         if "probabilities" in changes or (self.weights == 1).all():
             del arguments["weights"]
+        if entries.is_one_for_each_scenario(changes.get("technology")):
+            del arguments["coefficients"]
         return ChanceConstraint(**arguments | changes)
 
     def over(
@@ -137,6 +170,7 @@ class ChanceConstraint:
             scenarios=valid.frozen(self.scenarios.take(rows, axis=1)),
             senses=tuple(self.senses[row] for row in rows),
             row_names=tuple(self.row_names[row] for row in rows),
+            coefficients=self.coefficients and self.coefficients.over(rows),
         )
 
     def one_by_one(self, rows: Sequence[int]) -> list["ChanceConstraint"]:
@@ -157,7 +191,27 @@ class ChanceConstraint:
             scenarios=valid.frozen(np.hstack([part.scenarios for part in parts])),
             senses=tuple(sense for part in parts for sense in part.senses),
             row_names=tuple(name for part in parts for name in part.row_names),
+            coefficients=_stacked(parts),
         )
+
+    def rescaled(self, rows: Floats, columns: Floats) -> "ChanceConstraint":
+        """With a factor for each row and each column of T. A negative one turns its row round."""
+        return self.replace(
+            technology=sparse.diags_array(rows) @ self.technology @ sparse.diags_array(columns),
+            scenarios=self.scenarios if (rows == 1).all() else self.scenarios * rows,
+            senses=[">=" if sign > 0 else "<=" for sign in rows * self.row_signs],
+            coefficients=self.coefficients and self.coefficients.scaled(rows, columns),
+        )
+
+    def among(self, scenarios: Ints, **changes: Any) -> "ChanceConstraint":
+        """The constraint on these scenarios, in this order and without their labels."""
+        picked = {
+            "scenarios": self.scenarios[scenarios],
+            "weights": self.weights[scenarios],
+            "scenario_labels": None,
+            "coefficients": self.coefficients and self.coefficients.among(scenarios),
+        }
+        return self.replace(**picked | changes)
 
     def _with(self, **attributes: Any) -> "ChanceConstraint":
         """A copy that is not checked again, which counts where there are thousands."""
@@ -174,3 +228,32 @@ class ChanceConstraint:
             f"<ChanceConstraint {self.name!r}: {rows} random rows, {count} scenarios, "
             f"epsilon {float(self.epsilon):g}>"
         )
+
+
+def _split(
+    technology: Matrices, coefficients: Coefficients | None
+) -> tuple[sparse.csr_array, RandomCoefficients | None, int | None]:
+    """One matrix and, if there is one for each scenario, their differences and their number."""
+    if not entries.is_one_for_each_scenario(technology):
+        return valid.matrix(technology, "technology"), None, None
+    if coefficients is not None:
+        raise InputError("Give a technology for each scenario, or coefficients, but not both.")
+    return entries.from_matrices(technology)
+
+
+def _table(scenarios: ArrayLike, count: int | None) -> Floats:
+    """Where the coefficients tell how many scenarios there are, one row may stand for all."""
+    if count is not None and not any(map(np.iterable, scenarios if np.iterable(scenarios) else ())):
+        sides = valid.numbers(scenarios, "scenarios", int(np.iterable(scenarios)))
+        return valid.frozen(np.tile(sides, (count, 1)))
+    return valid.numbers(scenarios, "scenarios", 2)
+
+
+def _stacked(parts: Sequence[ChanceConstraint]) -> RandomCoefficients | None:
+    firsts = np.cumsum([0, *(len(part.senses) for part in parts)])
+    found = [
+        (random.rows + first, random.columns, random.values)
+        for part, first in zip(parts, firsts, strict=False)
+        if (random := part.coefficients)
+    ]
+    return RandomCoefficients(*map(np.hstack, zip(*found, strict=True))) if found else None

@@ -13,8 +13,14 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ccpbench.core.model import arguments as valid
-from ccpbench.core.model.chance import ARGUMENTS, ChanceConstraint, Matrix
+from ccpbench.core.model.chance import ARGUMENTS, ChanceConstraint, Matrices, Matrix
 from ccpbench.core.model.chance_option import Groups, as_groups
+from ccpbench.core.model.coefficients import (
+    Coefficients,
+    RandomCoefficients,
+    is_one_for_each_scenario,
+    resolved,
+)
 from ccpbench.core.model.grouping import grouped
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 from ccpbench.core.support.errors import InputError
@@ -26,7 +32,8 @@ class Problem:
     """Optimise c'x + offset over x in X, so that P(Tx >= xi) >= 1 - epsilon.
 
     Every argument is checked and kept as a read-only attribute of the same name. Those from
-    `technology` to `senses`, `row_names` and `scenario_labels` are a `ChanceConstraint`'s.
+    `technology` to `senses`, `row_names`, `scenario_labels` and `coefficients` are a
+    `ChanceConstraint`'s. Here the keys of `coefficients` may also name their variables.
 
     With several chance constraints, `technology`, `senses` and `row_names` list the rows of one
     after another's. What each has for itself, such as `epsilon` or `scenarios`, is in `chance`.
@@ -45,7 +52,7 @@ class Problem:
     def __init__(
         self,
         cost: ArrayLike,
-        technology: Matrix | None = None,
+        technology: Matrices | None = None,
         scenarios: ArrayLike | None = None,
         epsilon: float | str | Fraction | None = None,
         *,
@@ -66,6 +73,7 @@ class Problem:
         row_names: Iterable[str] | None = None,
         constraint_names: Iterable[str] | None = None,
         scenario_labels: Sequence[str] | None = None,
+        coefficients: Coefficients | None = None,
         name: str = "problem",
         parameters: Mapping[str, Any] | None = None,
     ) -> None:
@@ -85,9 +93,12 @@ class Problem:
             raise InputError("integer must be true or false for each variable, not their indices.")
         self.integer: Mask = valid.frozen(flags == 1)
 
-        if technology is not None:
+        if technology is not None and not is_one_for_each_scenario(technology):
             technology = valid.matrix(technology, "technology")
             valid.one_column_each(technology, "technology", variables)
+            if coefficients is not None:
+                row_names = valid.names(row_names, "row_names", technology.shape[0], "row")
+                coefficients = resolved(coefficients, row_names, self.variable_names)
         table = {
             "technology": technology,
             "scenarios": scenarios,
@@ -97,6 +108,7 @@ class Problem:
             "senses": None if isinstance(senses, str) and senses == ">=" else senses,
             "row_names": row_names,
             "scenario_labels": scenario_labels,
+            "coefficients": coefficients,
         }
         given = {key: value for key, value in table.items() if value is not None}
         self.chance = _named(_chance_constraints(given, chance, each), variables)
@@ -116,7 +128,7 @@ class Problem:
 
     @cached_property
     def technology(self) -> sparse.csr_array:
-        """T."""
+        """T, without any random entries."""
         matrices = [part.technology for part in self.chance]
         return matrices[0] if len(matrices) == 1 else sparse.vstack(matrices, format="csr")
 
@@ -147,6 +159,11 @@ class Problem:
         return np.concatenate([part.floor for part in self.chance])
 
     @property
+    def has_random_coefficients(self) -> bool:
+        """Whether T changes with the scenario in any chance constraint."""
+        return any(part.coefficients for part in self.chance)
+
+    @property
     def common_epsilon(self) -> Fraction | None:
         """The allowed risk, if all chance constraints have the same."""
         first = self.chance[0].epsilon
@@ -156,6 +173,11 @@ class Problem:
     def scenarios(self) -> Floats:
         """xi, one row per scenario."""
         return self._only("scenarios").scenarios
+
+    @property
+    def coefficients(self) -> RandomCoefficients | None:
+        """The entries of T that change with the scenario, if any do."""
+        return self._only("coefficients").coefficients
 
     @property
     def epsilon(self) -> Fraction:
@@ -193,6 +215,9 @@ class Problem:
         if not self.constraint_names:  # So that the number of constraints can change.
             arguments = {k: v for k, v in arguments.items() if not k.startswith("constraint")}
         of_table = {key: changes.pop(key) for key in _OF_A_TABLE if key in changes}
+        if of_table.get("coefficients") is not None:
+            rows = list(of_table.get("row_names") or self.row_names)
+            of_table["coefficients"] = resolved(of_table["coefficients"], rows, self.variable_names)
         if isinstance(changes.get("chance"), Mapping) or changes.get("each"):
             table = self._only("scenarios").replace(**of_table)
             arguments |= {"chance": None} | {key: getattr(table, key) for key in ARGUMENTS}
@@ -211,6 +236,9 @@ class Problem:
         arrays += [self.constraint_lower, self.constraint_upper]
         for matrix in (self.technology, self.constraints):
             arrays += [matrix.indptr, matrix.indices, matrix.data]
+        for part, rows in zip(self.chance, self.row_slices, strict=True):
+            if random := part.coefficients:
+                arrays += [random.rows + rows.start, random.columns, random.values]
         for array in arrays:
             content = np.ascontiguousarray(array, dtype="<f8")
             digest.update(str(content.shape).encode())

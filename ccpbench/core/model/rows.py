@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 
 from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
@@ -29,6 +30,14 @@ def qualified_row_names(problem: Problem) -> list[str]:
         for part in problem.chance
         for name in part.row_names
     ]
+
+
+def typical_rows(problem: Problem) -> sparse.csr_array:
+    """The rows of T, with any random entries at their usual sizes, and then those of X."""
+    if not problem.has_random_coefficients:
+        return sparse.vstack([problem.technology, problem.constraints], format="csr")
+    matrices = [part.typical_technology for part in problem.chance]
+    return sparse.vstack([*matrices, problem.constraints], format="csr")
 
 
 def by_row(problem: Problem, figures: Callable[[ChanceConstraint], Floats]) -> Floats:

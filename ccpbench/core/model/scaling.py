@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.model.rows import typical_rows
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 # All sizes here are logarithms to base 2. Solvers suit coefficients near 0, and values near this.
@@ -67,7 +68,7 @@ def equilibrate(problem: Problem, point: Floats | None = None) -> Scaling:
     Only what can matter has a say: demands from the quantile bound up, sides that keep x from
     zero and, if one is given, the sizes at a `point` near the optimum.
     """
-    matrix = sparse.vstack([problem.technology, problem.constraints], format="csr")
+    matrix = typical_rows(problem)
     height, width = matrix.shape
     row = np.repeat(np.arange(height), np.diff(matrix.indptr))
     entries = _Entries(row, matrix.indices.astype(np.int64), _sizes(matrix.data))
@@ -98,6 +99,7 @@ def equilibrate(problem: Problem, point: Floats | None = None) -> Scaling:
         np.nanmax(np.abs(values), initial=0) / _STRAY_VALUE,
         np.ptp(costs) / _WIDEST_COSTS if len(costs) else 0,
     )
+    stray = max(stray, *(_spread(part) / _STRAY_COEFFICIENT for part in problem.chance))
     has_penalty = np.diff(np.sort(costs)).max(initial=0) > _PENALTY
     has_noise = (_sizes(demands) < _NOISE).any()
     if has_penalty or has_noise or _has_big_m(entries, problem.integer, height):
@@ -184,6 +186,14 @@ def _demand_sizes(part: ChanceConstraint) -> tuple[Floats, Floats]:
             extreme = sizes[-1] / 2.0 ** (_STRAY_VALUE + 2)
             typical[at] = max(sizes[(len(sizes) - 1) // 2], abs(floor[at]), extreme)
     return typical, np.maximum(part.demands.max(axis=0), -part.demands.min(axis=0))
+
+
+def _spread(part: ChanceConstraint) -> float:
+    """By how much any random coefficient exceeds its usual size."""
+    if not (random := part.coefficients):
+        return 0.0
+    largest = _sizes(np.abs(random.values).max(axis=0))
+    return float(np.nanmax(largest - _sizes(random.typical_sizes()), initial=0))
 
 
 def _negligible(entries: _Entries, shape: tuple[int, int]) -> Mask:

@@ -64,12 +64,5 @@ def standard_form(problem: Problem, scaling: Scaling | None = None) -> StandardF
 
 
 def _rescaled(part: ChanceConstraint, factors: Floats, units: Floats) -> ChanceConstraint:
-    unscaled = (factors == 1).all()
-    if unscaled and (units == 1).all() and "<=" not in part.senses:
-        return part
-    technology = sparse.diags_array(factors * part.row_signs) @ part.technology
-    return part.replace(
-        senses=">=",
-        technology=technology @ sparse.diags_array(units),
-        scenarios=part.demands if unscaled else part.demands * factors,
-    )
+    rows = factors * part.row_signs
+    return part if (rows == 1).all() and (units == 1).all() else part.rescaled(rows, units)

@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 TOLERANCE = 1e-6
 _ZERO = 1e-12
+_NOISE = 1e-9
 
 
 class Allowance(NamedTuple):
@@ -60,6 +62,24 @@ class RowSums:
         self._continuous = np.bincount(row, np.abs(terms) * ~integer[matrix.indices], height) + 0.0
         self._smallest = _smallest_coefficients(np.abs(matrix.data), row, height)
 
+    @classmethod
+    def of(cls, part: ChanceConstraint, x: Floats, integer: Mask) -> "RowSums":
+        """A chance constraint's rows. With random coefficients, each scenario has a line."""
+        sums, matrix = cls(part.technology, x, integer), part.technology
+        if not (random := part.coefficients):
+            return sums
+        for name, row in vars(sums).items():
+            setattr(sums, name, np.tile(row, (len(random.values), 1)))
+        for row in np.unique(random.rows).tolist():
+            own = random.span(row)
+            values, columns = random.values[:, own], random.columns[own]
+            sizes, fixed = np.abs(values), np.abs(matrix.data[slice(*matrix.indptr[row : row + 2])])
+            sums.values[:, row] += values @ x[columns]
+            sums._all[:, row] += sizes @ np.abs(x[columns])
+            sums._continuous[:, row] += sizes @ np.abs(x[columns] * ~integer[columns])
+            sums._smallest[:, row] = _smallest_by_scenario(sizes, np.sort(fixed))
+        return sums
+
     def reach(self, sign: Floats | float, allowed: Allowance) -> Floats:
         """The largest b for which `sign * row >= b` counts as met."""
         values, smallest = sign * self.values, self._smallest
@@ -76,11 +96,24 @@ class RowSums:
         at_zero = reach >= -allowed.noise * smallest
         return np.where(at_zero, np.maximum(reach, _ZERO * np.minimum(smallest, 1)), reach)
 
+    def falls(self, sign: Floats, share: float) -> Mask:
+        """Whether `sign * row` is below zero by more than this share of its terms."""
+        return sign * self.values < -share * self._all
+
 
 def _smallest_coefficients(sizes: Floats, row: Ints, height: int) -> Floats:
     """1 for an empty row. An entry that is only noise, such as 1e-17 beside 1, does not count."""
     largest, smallest = np.zeros(height), np.full(height, np.inf)
     np.maximum.at(largest, row, sizes)
-    real = sizes >= 1e-9 * np.minimum(largest, 1)[row]
+    real = sizes >= _NOISE * np.minimum(largest, 1)[row]
     np.minimum.at(smallest, row[real], sizes[real])
+    return np.where(smallest < np.inf, smallest, 1.0)
+
+
+def _smallest_by_scenario(sizes: Floats, fixed: Floats) -> Floats:
+    """The same for one row, from the sizes of its random entries and its sorted other ones."""
+    least_real = _NOISE * np.minimum(sizes.max(axis=1, initial=fixed.max(initial=0)), 1)
+    real = (sizes >= least_real[:, None]) & (sizes > 0)
+    of_fixed = np.append(fixed, np.inf)[np.searchsorted(fixed, least_real)]
+    smallest = np.minimum(np.where(real, sizes, np.inf).min(axis=1), of_fixed)
     return np.where(smallest < np.inf, smallest, 1.0)

@@ -1,5 +1,6 @@
 """Checks a solution or a ray against the original data, with no solver, scaling or reduction."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -95,10 +96,10 @@ def verify_with(problem: Problem, x: ArrayLike, allowed: Allowance) -> Verificat
 
     strict, lenient = (_reach(problem, whole, way) for way in (min(allowed, CLEAN), allowed))
     reliabilities, risks = [], []
-    for part, rows in zip(problem.chance, problem.row_slices, strict=True):
+    for part, *reaches in zip(problem.chance, strict, lenient, strict=True):
         # The full tolerance is used only if it is needed, so that near misses count as given up.
-        for reach in (strict, lenient):
-            given_up = np.flatnonzero((part.demands > reach[rows]).any(axis=1))
+        for reach in reaches:
+            given_up = np.flatnonzero((part.demands > reach).any(axis=1))
             if (weight := int(part.weights[given_up].sum())) <= part.budget:
                 break
         total = int(part.weights.sum())
@@ -119,19 +120,28 @@ def verify_with(problem: Problem, x: ArrayLike, allowed: Allowance) -> Verificat
 
 def uncovered(problem: Problem, x: Floats, allowed: Allowance = CLEAN) -> list[Mask]:
     """For each chance constraint, which scenarios x fails to cover by more than rounding."""
-    reach = _reach(problem, x, allowed)
-    pairs = zip(problem.chance, problem.row_slices, strict=True)
-    return [np.asarray((part.demands > reach[rows]).any(axis=1)) for part, rows in pairs]
+    pairs = zip(problem.chance, _reach(problem, x, allowed), strict=True)
+    return [np.asarray((part.demands > reach).any(axis=1)) for part, reach in pairs]
 
 
-def _reach(problem: Problem, x: Floats, allowed: Allowance) -> Floats:
-    return RowSums(problem.technology, x, problem.integer).reach(problem.row_signs, allowed)
+def _reach(problem: Problem, x: Floats, allowed: Allowance) -> list[Floats]:
+    """For each chance constraint, the largest demands that x covers."""
+    # All at once, as there may be thousands of constraints.
+    fixed = RowSums(problem.technology, x, problem.integer).reach(problem.row_signs, allowed)
+    return [
+        RowSums.of(part, x, problem.integer).reach(part.row_signs, allowed)
+        if part.coefficients
+        else fixed[rows]
+        for part, rows in zip(problem.chance, problem.row_slices, strict=True)
+    ]
 
 
-def is_improving_ray(problem: Problem, ray: Floats) -> bool:
-    """Whether a solution can move along `ray` for ever, keep what it covers, and improve."""
+def is_improving_ray(problem: Problem, ray: Floats, kept: Sequence[Mask] | None = None) -> bool:
+    """Whether a solution can move along `ray` for ever, keep what it covers, and improve.
+
+    With random coefficients that depends on the scenarios: all of some weight, or those `kept`.
+    """
     gain = problem.cost * ray * (1 if problem.maximize else -1)
-    rising = problem.row_signs > 0
     for matrix, has_lower, has_upper in (
         (sparse.eye_array(len(ray)), problem.lower > -np.inf, problem.upper < np.inf),
         (
@@ -139,10 +149,13 @@ def is_improving_ray(problem: Problem, ray: Floats) -> bool:
             problem.constraint_lower > -np.inf,
             problem.constraint_upper < np.inf,
         ),
-        (problem.technology, rising, ~rising),
     ):
         change, rounding = matrix @ ray, _RAY_ROUNDING * (abs(matrix) @ np.abs(ray))
         if (has_lower & (change < -rounding) | has_upper & (change > rounding)).any():
+            return False
+    for at, part in enumerate(problem.chance):
+        lost = RowSums.of(part, ray, problem.integer).falls(part.row_signs, _RAY_ROUNDING)
+        if (lost.any(axis=-1) & (part.weights > 0 if kept is None else kept[at])).any():
             return False
     return bool(gain.sum() > 10 * _RAY_ROUNDING * np.abs(gain).sum())
 

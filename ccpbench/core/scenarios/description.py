@@ -31,16 +31,22 @@ def outline(problem: Problem) -> dict[str, Any]:
 
     With several chance constraints, it has their number, and the scenarios of the longest table.
     """
+    entries = sum(len(part.coefficients or ()) for part in problem.chance)
+    random = {"random_coefficients": entries} if entries else {}
     several = {"chance_constraints": len(problem.chance)} if problem.chance[1:] else {}
-    return {
-        "sense": "maximize" if problem.maximize else "minimize",
-        "objective_constant": problem.offset,
-        "variables": len(problem.cost),
-        "integer_variables": int(problem.integer.sum()),
-        "constraints": problem.constraints.shape[0],
-        "random_rows": len(random_row_names(problem)),
-        "scenarios": max(len(part.scenarios) for part in problem.chance),
-    } | several
+    return (
+        {
+            "sense": "maximize" if problem.maximize else "minimize",
+            "objective_constant": problem.offset,
+            "variables": len(problem.cost),
+            "integer_variables": int(problem.integer.sum()),
+            "constraints": problem.constraints.shape[0],
+            "random_rows": len(random_row_names(problem)),
+            "scenarios": max(len(part.scenarios) for part in problem.chance),
+        }
+        | random
+        | several
+    )
 
 
 def outline_text(problem: Problem) -> str:
@@ -51,10 +57,12 @@ def outline_text(problem: Problem) -> str:
     fewest = min(len(part.scenarios) for part in problem.chance)
     shorter = f"{fewest:,} to " if fewest < found["scenarios"] else ""
     several = f", {len(problem.chance):,} chance constraints" if problem.chance[1:] else ""
+    entries = found.get("random_coefficients")
+    random = f", with {counted(entries, 'random coefficient')}" if entries else ""
     return (
         f"{'maximise' if problem.maximize else 'minimise'}{constant}; "
         f"{counted(found['variables'], 'variable')} ({found['integer_variables']:,} integer), "
-        f"{counted(rows, 'row')} ({found['random_rows']:,} random), "
+        f"{counted(rows, 'row')} ({found['random_rows']:,} random{random}), "
         f"{shorter}{counted(found['scenarios'], 'scenario')}{several}"
     )
 
@@ -68,7 +76,7 @@ def describe(problem: Problem) -> dict[str, Any]:
 
 def _one_of_several(part: ChanceConstraint) -> dict[str, Any]:
     figures = {"name": part.name, "rows": list(part.row_names), "scenarios": len(part.scenarios)}
-    if part.is_joint:
+    if not part.is_quantile:
         return figures | _allowance(part) | _search(part)
     return figures | _allowance(part) | {"quantile": float(part.floor[0] * part.row_signs[0] + 0)}
 
@@ -82,6 +90,8 @@ def _allowance(part: ChanceConstraint) -> dict[str, Any]:
 
 
 def _search(part: ChanceConstraint) -> dict[str, Any]:
+    if part.coefficients:  # What is left to decide then depends on X, and on a solver.
+        return {}
     reduced = reduce(part)
     figures: dict[str, Any] = {
         "covered_scenarios": int(np.sum(reduced.group < 0)),

@@ -81,6 +81,26 @@ class Dominance:
         return np.unpackbits(bits, count=len(self._values), bitorder="little").view(np.bool_)
 
 
+class ListedDominance(Dominance):
+    """An order that is known only as pairs (i, j) with i below j. It may lack some that follow."""
+
+    def __init__(self, count: int, pairs: Ints) -> None:
+        self._values, self.cover_pairs = np.empty((count, 0)), pairs
+
+    def below(self, scenarios: Mask | Ints) -> Mask:
+        return self._reached(scenarios, *self.cover_pairs.T[::-1])
+
+    def above(self, scenarios: Mask | Ints) -> Mask:
+        return self._reached(scenarios, *self.cover_pairs.T)
+
+    def _reached(self, scenarios: Mask | Ints, starts: Ints, ends: Ints) -> Mask:
+        reached = np.zeros(len(self._values), dtype=np.bool_)
+        reached[scenarios] = True
+        while (new := reached[starts] & ~reached[ends]).any():
+            reached[ends[new]] = True
+        return reached
+
+
 def _at_most(values: Floats) -> Bits:
     """Bit i of row j says whether values[i] <= values[j] throughout."""
     count = len(values)

@@ -13,6 +13,10 @@ class PrecisionError(InputError, ArithmeticError):
     """The problem's numbers lie too far apart for an answer that passes the checks."""
 
 
+class NoFiniteRange(InputError):
+    """A big-M is needed for a row with random coefficients, and none follows from the model."""
+
+
 class InputNote(UserWarning):
     """Something about the input that the user should know, but that stops nothing."""
 
