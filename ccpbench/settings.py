@@ -68,24 +68,43 @@ class Setting:
                 )
 
     def takes(self, kind: ProblemKind) -> bool:
-        """Strategies see one chance constraint at a time, so only the backend has a say."""
-        return kind in getattr(self.parts["backend"].entry.value, "takes", ())
+        """Whether all parts that have a say have declared this kind of problem."""
+        return self._refusing(kind) is None
 
     def check_problem(self, problem: Problem, registry: Registry | None = None) -> None:
         """Refuse a kind of problem that it has not declared, and name the presets that have."""
-        for kind in sorted(kinds_of(problem)):
-            if not self.takes(kind):
-                able = ", ".join(_presets_taking(kind, registry or get_registry()))
+        kinds = kinds_of(problem)
+        for kind in sorted(kinds):
+            if refusing := self._refusing(kind):
+                able = ", ".join(_presets_taking(kinds, registry or get_registry()))
                 raise InputError(
                     f"The setting '{self.name}' cannot solve {problem.name}, which has "
-                    f"{kind.words}. These settings can: {able}."
+                    f"{kind.words}: its {refusing} does not take them. These settings can: {able}."
                 )
 
+    def _refusing(self, kind: ProblemKind) -> str | None:
+        """Strategies see one chance constraint at a time, so they have no say about several."""
+        for role, part in self.parts.items():
+            has_a_say = role == "backend" or kind is not ProblemKind.SEVERAL_CONSTRAINTS
+            if has_a_say and kind not in getattr(part.create(), "takes", ()):
+                return f"{role} '{part.entry.name}'" + (
+                    ", with these options," if kind in _declared(part) else ""
+                )
+        return None
 
-def _presets_taking(kind: ProblemKind, registry: Registry) -> Iterator[str]:
+
+def _declared(part: Part) -> tuple[str, ...]:
+    """What a part takes with its default options."""
+    try:
+        return tuple(getattr(part.entry.value(), "takes", ()))
+    except TypeError:  # It has an option with no default.
+        return ()
+
+
+def _presets_taking(kinds: set[ProblemKind], registry: Registry) -> Iterator[str]:
     for entry in registry.entries("preset"):
         with suppress(InputError):
-            if resolve_setting(entry.name, registry).takes(kind):
+            if all(map(resolve_setting(entry.name, registry).takes, kinds)):
                 yield entry.name
 
 

@@ -16,6 +16,7 @@ class NoFixing:
     """Fixes nothing."""
 
     name: ClassVar[str] = "none"
+    takes = ("random_coefficients",)
     passive = True
 
     def fix(self, node: Node) -> Fixings:

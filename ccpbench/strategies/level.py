@@ -15,6 +15,7 @@ class LevelSplit:
     """Splits the row that the relaxation blurs most, both in cost and in levels."""
 
     name: ClassVar[str] = "level"
+    takes = ("random_coefficients",)  # They have no levels, so `auto` then leaves it out.
 
     def split(self, box: Box) -> Split:
         levels, shares = box.reduced.levels, box.shares

@@ -13,6 +13,8 @@ from ccpbench.core.support.integrality import most_infeasible
 
 @dataclass(frozen=True)
 class _Selecting:
+    takes: ClassVar[tuple[str, ...]] = ("random_coefficients",)
+
     select: Literal["solver", "most-infeasible"] = "solver"
 
     @property

@@ -61,6 +61,11 @@ class Grower:
     """Breadth first. Unless the strategy chooses, it branches on the most infeasible scenario."""
 
     def __init__(self, problem: Problem, branching: Branching, fixing: FixingRule) -> None:
+        if problem.has_random_coefficients:
+            raise InputError(
+                f"A tree is drawn for random right-hand sides, and {problem.name} has random "
+                "coefficients."
+            )
         if len(problem.chance) > 1:
             raise InputError(
                 f"A tree is drawn for one chance constraint, and {problem.name} has "

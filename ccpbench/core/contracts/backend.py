@@ -158,9 +158,10 @@ class Backend(Protocol):
         default_branching: The name of the strategy to use when a setting names none.
         packages: The distributions whose versions decide its results, such as ("highspy",).
         honours: Which of "gap" and "threads" it can take. It is refused the others.
-        takes: Which further kinds of problem it solves: "several_constraints". It is refused the
-            others.
+        takes: Which further kinds of problem it solves: "several_constraints" and
+            "random_coefficients". It is refused the others. It may depend on the options.
         warm_up(): Imports the solver and loads kernels, before the clock starts.
+        warm_up_for(kind): Likewise, what only one of those kinds needs.
     """
 
     name: ClassVar[str]

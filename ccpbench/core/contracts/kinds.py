@@ -1,4 +1,4 @@
-"""The kinds of problem that go beyond one chance constraint. A plugin names those it `takes`."""
+"""The kinds of problem that go beyond one constraint with random sides. Plugins `take` them."""
 
 from enum import StrEnum
 
@@ -9,14 +9,19 @@ class ProblemKind(StrEnum):
     """Plugins write these as plain strings."""
 
     SEVERAL_CONSTRAINTS = "several_constraints"
+    RANDOM_COEFFICIENTS = "random_coefficients"
 
     @property
     def words(self) -> str:
         """How messages name it."""
-        return "several joint chance constraints"
+        is_several = self is ProblemKind.SEVERAL_CONSTRAINTS
+        return "several joint chance constraints" if is_several else "random coefficients"
 
 
 def kinds_of(problem: Problem) -> set[ProblemKind]:
-    """Constraints of one row do not count, as no backend sees them."""
-    is_several = sum(part.is_joint for part in problem.chance) > 1
-    return {ProblemKind.SEVERAL_CONSTRAINTS} if is_several else set()
+    """Constraints that are only a quantile do not count, as no backend sees them."""
+    found = {
+        ProblemKind.SEVERAL_CONSTRAINTS: sum(not part.is_quantile for part in problem.chance) > 1,
+        ProblemKind.RANDOM_COEFFICIENTS: problem.has_random_coefficients,
+    }
+    return {kind for kind, applies in found.items() if applies}

@@ -5,6 +5,10 @@ solve gets a new instance. An optional `warm_up()` method runs before the clock 
 
 A strategy must keep every *tight* solution of a node: one that gives up exactly the scenarios
 that its v fails to cover, within the budget. Other solutions may be cut off.
+
+It gets problems with random coefficients only if it has `takes = ("random_coefficients",)`. There,
+`values` are only what each scenario implies, and a tight solution may give up a scenario whose
+values it covers. `weights`, `budget` and `dominance` keep their meaning.
 """
 
 from collections.abc import Callable, Sequence

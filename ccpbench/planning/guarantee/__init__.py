@@ -12,7 +12,7 @@ from ccpbench.planning.guarantee.comparisons import with_comparisons
 from ccpbench.planning.guarantee.counts import as_confidence
 from ccpbench.planning.guarantee.doubts import doubts_about
 from ccpbench.planning.guarantee.outcome import Guarantee, GuaranteeStatus
-from ccpbench.planning.guarantee.refusals import refuse_too_few, refuse_weights
+from ccpbench.planning.guarantee.refusals import refuse_too_few, refuse_unsuited
 from ccpbench.planning.guarantee.series import Series
 from ccpbench.planning.guarantee.split import as_hold_out, needs, splits
 from ccpbench.planning.guarantee.steps import with_plan
@@ -55,7 +55,7 @@ def guarantee(
         InputError: Also if the scenarios are too few, or have unequal probabilities.
     """
     limits = Limits.given(time_limit, gap, threads, seed)
-    refuse_weights(problem)
+    refuse_unsuited(problem)
     refuse_too_few(problem, as_confidence(confidence))
     return try_guarantee(
         problem, confidence, resolve_setting(setting), limits, hold_out, on_progress
@@ -73,7 +73,7 @@ def try_guarantee(
     """`guarantee`, but too few scenarios are a status, and still get their bound."""
     confidence = as_confidence(confidence)
     way, epsilon = as_hold_out(hold_out), problem.common_epsilon
-    refuse_weights(problem)
+    refuse_unsuited(problem)
     setting.check_problem(problem)
     needed = [count or math.inf for count in needs(problem, confidence)]
     setting.check_limits(limits.gap, limits.threads)

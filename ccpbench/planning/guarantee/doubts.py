@@ -34,7 +34,7 @@ def doubts_about(problem: Problem, hold_out: HoldOut) -> tuple[str, ...]:
 
 def _overlap(problem: Problem) -> Iterator[str]:
     """Tables are split by position, so one event in two positions may both fit and calibrate."""
-    if len(problem.chance) == 1 or not any(part.is_joint for part in problem.chance):
+    if len(problem.chance) == 1 or all(part.is_quantile for part in problem.chance):
         return
     tables = {id(part.scenario_labels): part for part in problem.chance if part.scenario_labels}
     places: dict[str, tuple[int, int, ChanceConstraint]] = {}

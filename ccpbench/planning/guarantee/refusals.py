@@ -6,8 +6,13 @@ from ccpbench.planning.guarantee.counts import confidence_each
 from ccpbench.planning.guarantee.split import fewest_to_fit, least_epsilon, needs
 
 
-def refuse_weights(problem: Problem) -> None:
-    """Each scenario must be one draw."""
+def refuse_unsuited(problem: Problem) -> None:
+    """Only right-hand sides may be random, and each scenario must be one draw."""
+    if problem.has_random_coefficients:
+        raise InputError(
+            f"A guarantee calibrates right-hand sides, and {problem.name} has random coefficients. "
+            "Solve without a confidence, and test the plan on unseen scenarios with --validate."
+        )
     for part in problem.chance:
         if (part.weights != 1).any():
             these = f"Those of '{part.name}'" if problem.chance[1:] else "These"

@@ -58,7 +58,7 @@ def least_epsilon(count: int, confidence: float, to_fit: int = _FEWEST_TO_FIT) -
 
 def follows_path(problem: Problem, part: ChanceConstraint) -> bool:
     """One row among several constraints has no shape to fit, so all its scenarios calibrate it."""
-    return part.is_joint or len(problem.chance) == 1
+    return not part.is_quantile or len(problem.chance) == 1
 
 
 def fewest_to_fit(problem: Problem, part: ChanceConstraint) -> int:

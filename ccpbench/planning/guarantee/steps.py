@@ -56,12 +56,8 @@ def _walk(problem: Problem, splits: list[Parts], series: Series) -> Walk | None:
     """Constraints of one row rise along it too, so that the others leave room for them."""
     if not any(follows_path(problem, part) for part in problem.chance):
         return None
-    fitting = problem.replace(
-        chance=[
-            part.replace(scenarios=part.scenarios[parts.fitting], scenario_labels=None)
-            for part, parts in zip(problem.chance, splits, strict=True)
-        ]
-    )
+    pairs = zip(problem.chance, splits, strict=True)
+    fitting = problem.replace(chance=[part.among(parts.fitting) for part, parts in pairs])
     return Walk(fitting, *fit(fitting, series), series)
 
 
