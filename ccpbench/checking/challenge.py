@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ccpbench.checking.model import UsersModel
-from ccpbench.checking.refinement import Ending
+from ccpbench.checking.refinement import RefinedEnding
+from ccpbench.checking.requirements import covering, implied
 from ccpbench.core.model.chance import ChanceConstraint
-from ccpbench.core.model.quantiles import quantile_bounds
+from ccpbench.core.model.rows import typical_rows
 from ccpbench.core.model.tolerance import EXACT, RowSums
 from ccpbench.core.model.verify import objective_tolerance, uncovered, verify_with
 from ccpbench.core.support.arrays import Floats, Ints, Mask
@@ -54,7 +55,7 @@ class Challenge:
         self._best: Floats | None = None
         self._cutoff = math.inf
         self._bound, self._complete = math.inf, True
-        self._heaviest = abs(model.matrix).max(axis=0).toarray().ravel()
+        self._heaviest = abs(typical_rows(model.problem)).max(axis=0).toarray().ravel()
         if known is not None:
             self._accept(known)
         if to_beat is not None:
@@ -63,7 +64,7 @@ class Challenge:
     def run(self, most_solves: int) -> Findings:
         """Best bound first, and depth first among equals."""
         model, problem, age = self._model, self._problem, count(0, -1)
-        anything = np.full(len(problem.senses), -np.inf)
+        anything = np.full(len(model.requirements.signs), -np.inf)
         weightless = tuple(part.weights == 0 for part in problem.chance)
         root = _Branch(model.lower, model.upper, anything, weightless)
         heap = [(-math.inf, next(age), root)]
@@ -87,37 +88,51 @@ class Challenge:
             lefts.append(left := part.budget - int(part.weights[given_up].sum()))
             if left < 0:
                 return math.inf, []
-            floors.append(quantile_bounds(part.demands[~given_up], part.weights[~given_up], left))
+            floors.append(implied(part, given_up, left))
         branch = replace(branch, demand=np.maximum(branch.demand, np.concatenate(floors)))
         ending, x = self._model.solve(branch.demand, branch.lower, branch.upper, self._priced)
-        if ending is not Ending.OPTIMAL:
-            self._complete &= ending is Ending.INFEASIBLE
+        if ending is RefinedEnding.UNBOUNDED and (children := self._on_any_scenario(branch)):
+            return -math.inf, children
+        if ending is not RefinedEnding.OPTIMAL:
+            self._complete &= ending is RefinedEnding.INFEASIBLE
             return math.inf, []
         value = float(self._model.cost @ x) * self._priced
         if value >= self._cutoff:
             return value, []
-        reached = problem.row_signs * RowSums(problem.technology, x, problem.integer).values
-        children: list[_Branch] = []
+        children = []
         guessed = []
         for at, missed in enumerate(uncovered(problem, x, EXACT)):
-            part, rows, given_up = problem.chance[at], problem.row_slices[at], branch.given_up[at]
-            ranked = _by_shortfall(part, missed & ~given_up, reached[rows])
+            part, given_up = problem.chance[at], branch.given_up[at]
+            reached = part.row_signs * RowSums.of(part, x, problem.integer).values
+            ranked = _by_shortfall(part, missed & ~given_up, reached)
             beyond = ranked[np.cumsum(part.weights[ranked]) > lefts[at]]
             if len(beyond) and not children:
                 children = self._on_scenario(branch, at, ranked[0])
             if guess:
                 kept = np.append(beyond, np.flatnonzero(~missed & ~given_up))
-                guessed.append(part.demands[kept].max(axis=0))
+                guessed.append(covering(part, kept))
         if not children:
             return value, self._on_integer(branch, x, value)
         if guess:  # Give up those that x misses most, as far as the budgets go, and keep the rest.
             children.append(replace(branch, demand=np.concatenate(guessed)))
         return value, children
 
+    def _on_any_scenario(self, branch: _Branch) -> list[_Branch]:
+        """Rows with random coefficients are not in the LP until their scenario is decided."""
+        for at, part in enumerate(self._problem.chance):
+            if part.coefficients:
+                asked = branch.demand[self._model.requirements.slices[at]]
+                undecided = np.isinf(asked[:: len(part.senses)]) & ~branch.given_up[at]
+                if undecided.any():
+                    return self._on_scenario(branch, at, int(undecided.argmax()))
+        return []
+
     def _on_scenario(self, branch: _Branch, at: int, scenario: int) -> list[_Branch]:
         """Keep or give up one scenario of the chance constraint number `at`."""
-        rows, demand = self._problem.row_slices[at], branch.demand.copy()
-        demand[rows] = np.maximum(demand[rows], self._problem.chance[at].demands[scenario])
+        rows, demand = self._model.requirements.slices[at], branch.demand.copy()
+        demand[rows] = np.maximum(
+            demand[rows], covering(self._problem.chance[at], np.array([scenario]))
+        )
         given_up = list(branch.given_up)
         given_up[at] = given_up[at].copy()
         given_up[at][scenario] = True
@@ -154,6 +169,6 @@ class Challenge:
 def _by_shortfall(part: ChanceConstraint, missed: Mask, reached: Floats) -> Ints:
     """The missed scenarios, the furthest first. Each row counts in units of its usual miss."""
     candidates = np.flatnonzero(missed)
-    shortfall = (part.demands[candidates] - reached).clip(0)
+    shortfall = (part.demands - reached)[candidates].clip(0)
     usual = np.array([np.median(s[s > 0]) if s.any() else 1.0 for s in shortfall.T])
     return candidates[np.argsort(-(shortfall / usual).sum(axis=1), kind="stable")]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ccpbench.checking.challenge import Challenge, Findings
 from ccpbench.checking.claim import Claim
 from ccpbench.checking.model import UsersModel
-from ccpbench.checking.refinement import Ending
+from ccpbench.checking.refinement import RefinedEnding
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.tolerance import CLEAN, EXACT, NEAR
@@ -82,12 +82,12 @@ def check(model: UsersModel, claim: Claim, strained: bool, gap: float = 0.0) -> 
     if claim.status == Status.INFEASIBLE:
         return checked.faulted("'infeasible' came with a solution.")
     if claim.status == Status.UNBOUNDED:
-        found_ray = model.ray is not None
+        found_ray = model.ray_from(checked.claim.x) is not None
         return checked if found_ray else checked.faulted("It says unbounded, but has no ray.")
     checked = _with_bound(model, checked)
     if not claim.status.is_near_optimal:
         return checked
-    if model.ray is not None:
+    if model.ray_from(checked.claim.x) is not None:
         return checked.faulted(
             f"It says {claim.status}, but the objective improves for ever along a ray."
         )
@@ -136,10 +136,13 @@ def _polished(model: UsersModel, claim: Claim) -> Checked:
     choices = verified if verified.ok else verify_with(problem, x, NEAR)
     if not choices.ok or (is_clean and not claim.status.is_near_optimal):
         return as_given
-    demand = model.needed([each.given_up for each in choices.reliabilities])
+    kept = [part.weights > 0 for part in problem.chance]
+    for own, each in zip(kept, choices.reliabilities, strict=True):
+        own[each.given_up] = False
+    demand = model.requirements.covering(kept)
     ending, exact = model.completed(x, demand, priced=claim.status != Status.UNBOUNDED)
-    if ending is not Ending.OPTIMAL or not verify_with(problem, exact, CLEAN).ok:
-        return replace(as_given, leaning=not is_clean and ending is Ending.INFEASIBLE)
+    if ending is not RefinedEnding.OPTIMAL or not verify_with(problem, exact, CLEAN).ok:
+        return replace(as_given, leaning=not is_clean and ending is RefinedEnding.INFEASIBLE)
     if claim.status == Status.OPTIMAL and (refuted := _refuted(model, as_given, exact)):
         return refuted
     improves = model.cost @ (x - exact) > objective_tolerance(problem, x)
@@ -186,6 +189,8 @@ def _with_bound(model: UsersModel, checked: Checked) -> Checked:
 
 
 def _solves(model: UsersModel) -> int:
-    cells = sum(part.scenarios.size for part in model.problem.chance)
+    chance = model.problem.chance
+    cells = sum(part.scenarios.size for part in chance)
+    cells += sum(part.coefficients.values.size for part in chance if part.coefficients)
     work = model.matrix.nnz + cells // 10
     return max(_FEWEST_SOLVES, min(_MOST_SOLVES, _MOST_WORK // (work + 1)))

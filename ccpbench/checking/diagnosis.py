@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 
 from ccpbench.core.model.problem import Problem
+from ccpbench.core.model.rows import typical_rows
 from ccpbench.core.support.arrays import Floats
 
 
@@ -23,7 +23,7 @@ def widest_place(problem: Problem, restated: Problem | None = None) -> str:
 
 def _places(problem: Problem) -> Iterator[tuple[tuple[str, str], float, str]]:
     names = problem.variable_names
-    matrix = sparse.vstack([problem.technology, problem.constraints], format="csr")
+    matrix = typical_rows(problem)
     sides = [
         *(column for part in problem.chance for column in part.scenarios.T),
         *np.array([problem.constraint_lower, problem.constraint_upper]).T,
@@ -50,12 +50,8 @@ def _places(problem: Problem) -> Iterator[tuple[tuple[str, str], float, str]]:
                 f"{sizes[small]:g}. Make them continuous, or count them in larger lots.",
             )
         if len(values) and at < len(problem.senses):
-            yield (
-                ("column", name),
-                values.max() / values.min(),
-                f"The column '{name}' of the table runs from {values.min():g} to {values.max():g} "
-                "in size. Round noise to zero, and replace a huge value by one just out of reach.",
-            )
+            yield _table_column(name, values)
+    yield from _among_coefficients(problem)
     if len(priced := np.flatnonzero(problem.cost)):
         costs = np.abs(problem.cost[priced])
         yield (
@@ -69,6 +65,26 @@ def _places(problem: Problem) -> Iterator[tuple[tuple[str, str], float, str]]:
         if (size := _nonzero_sizes(ends).max(initial=0)) > 1:
             remedy = "Leave it out, or give a real one."
             yield ("bound", name), size, f"'{name}' has a bound of size {size:g}. {remedy}"
+
+
+def _among_coefficients(problem: Problem) -> Iterator[tuple[tuple[str, str], float, str]]:
+    for part in problem.chance:
+        if random := part.coefficients:
+            for row, column, cells in zip(
+                random.rows, random.columns, random.values.T, strict=True
+            ):
+                if len(values := _nonzero_sizes(cells)):
+                    name = f"{part.row_names[row]}:{problem.variable_names[column]}"
+                    yield _table_column(name, values)
+
+
+def _table_column(name: str, sizes: Floats) -> tuple[tuple[str, str], float, str]:
+    return (
+        ("column", name),
+        sizes.max() / sizes.min(),
+        f"The column '{name}' of the table runs from {sizes.min():g} to {sizes.max():g} "
+        "in size. Round noise to zero, and replace a huge value by one just out of reach.",
+    )
 
 
 def _nonzero_sizes(values: Floats) -> Floats:

@@ -29,7 +29,7 @@ _RETRIES: tuple[dict[str, Any], ...] = (
 )
 
 
-class Ending(Enum):
+class RefinedEnding(Enum):
     """What became of an LP. Only UNBOUNDED is HiGHS's word alone."""
 
     OPTIMAL = auto()
@@ -84,13 +84,13 @@ class RefinedLp:
         """Change the objective."""
         self._highs.changeColsCost(len(cost), self._columns, _visible(cost * self._units))
 
-    def solve(self, limits: LpLimits) -> Ending:
+    def solve(self, limits: LpLimits) -> RefinedEnding:
         """Solve, starting from the last basis."""
         if (limits.lower > limits.upper).any():
-            return Ending.INFEASIBLE
+            return RefinedEnding.INFEASIBLE
         ending = self._refine(limits)
         for options in _RETRIES:
-            if ending is not Ending.UNKNOWN or self._seconds_left() <= 0:
+            if ending is not RefinedEnding.UNKNOWN or self._seconds_left() <= 0:
                 break
             self._set(options)
             self._highs.clearSolver()
@@ -98,7 +98,7 @@ class RefinedLp:
         self._set(self._usual)
         return ending
 
-    def _refine(self, limits: LpLimits) -> Ending:
+    def _refine(self, limits: LpLimits) -> RefinedEnding:
         x = np.zeros(len(self._columns))
         below, above = limits.row_lower, limits.row_upper
         forced = np.maximum(below, -above) * self._factors
@@ -107,9 +107,13 @@ class RefinedLp:
         for _ in range(_ROUNDS):
             status = self._run(LpLimits(limits.lower - x, limits.upper - x, below, above), zoom)
             if status == _HIGHS.kInfeasible and self._proves_infeasible(limits):
-                return Ending.INFEASIBLE
+                return RefinedEnding.INFEASIBLE
             if status != _HIGHS.kOptimal:
-                return Ending.UNBOUNDED if status == _HIGHS.kUnbounded else Ending.UNKNOWN
+                return (
+                    RefinedEnding.UNBOUNDED
+                    if status == _HIGHS.kUnbounded
+                    else RefinedEnding.UNKNOWN
+                )
             solution = self._highs.getSolution()
             moved = x + np.array(solution.col_value) * self._units / zoom
             moved[np.abs(moved) < 1e-11 * np.abs(x)] = 0  # The step has cancelled it.
@@ -123,10 +127,10 @@ class RefinedLp:
             faulty = miss > allowed + 4 * _ROOM * terms
             if not faulty.any():
                 self.x = x
-                return Ending.OPTIMAL
+                return RefinedEnding.OPTIMAL
             zoom = _power_of_two(1 / (miss * self._factors)[faulty].max())
             below, above = below - _ROOM * terms, above + _ROOM * terms
-        return Ending.UNKNOWN
+        return RefinedEnding.UNKNOWN
 
     def _run(self, limits: LpLimits, zoom: float) -> highspy.HighsModelStatus:
         highs, per_column, per_row = self._highs, zoom / self._units, zoom * self._factors

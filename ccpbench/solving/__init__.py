@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import highspy
 import numpy as np
 
+from ccpbench.core.contracts.kinds import kinds_of
 from ccpbench.core.contracts.limits import Limits
 from ccpbench.core.contracts.result import Progress, Result, Status
 from ccpbench.core.model.problem import Problem
@@ -61,7 +62,7 @@ def solve(
     resolved.check_limits(limits.gap, threads)
     resolved.check_problem(problem)
     known = None if start is None else _feasible(problem, start)
-    warm_up(resolved)
+    warm_up(resolved, problem)
     tracker, warm_up_seconds = Tracker(on_progress), time.perf_counter() - began
     with noticing_ctrl_c() as interrupt, _releasing_highs():
         effort = Effort(problem, limits, tracker, interrupt, known)
@@ -97,16 +98,19 @@ def solve(
         statistics=statistics,
         trace=tuple(tracker.trace),
         check_seconds=effort.check_seconds,
-        ray=named(repair.model.ray) if unbounded and value is not None else None,
+        ray=named(repair.model.ray_from(claim.x)) if unbounded and value is not None else None,
         repairs=tuple(repair.notes),
     )
 
 
-def warm_up(setting: Setting) -> None:
+def warm_up(setting: Setting, problem: Problem | None = None) -> None:
     """Import the setting's solver and load its kernels, compiling them if this is the first use."""
     for part in setting.create():
         if hook := getattr(part, "warm_up", None):
             hook()
+        if problem and (hook := getattr(part, "warm_up_for", None)):
+            for kind in sorted(kinds_of(problem)):
+                hook(kind)
 
 
 def _feasible(problem: Problem, start: Mapping[str, float]) -> Floats | None:

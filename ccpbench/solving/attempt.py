@@ -13,13 +13,14 @@ import numpy as np
 
 from ccpbench.checking.claim import Claim
 from ccpbench.checking.model import UsersModel
-from ccpbench.checking.refinement import Ending
+from ccpbench.checking.refinement import RefinedEnding
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.scaling import Scaling, equilibrate
 from ccpbench.core.model.tolerance import CLEAN
 from ccpbench.core.model.verify import verify, verify_with
 from ccpbench.core.support.arrays import Floats
+from ccpbench.core.support.errors import NoFiniteRange
 from ccpbench.presolve.lattice import on_lattice
 from ccpbench.presolve.relaxing import with_milder_penalties, without_huge_limits
 from ccpbench.presolve.tightening import tightened
@@ -58,11 +59,17 @@ class Attempt:
             claim = self._effort.run(self._setting, problem, scaling)
         elif found := self._by_relaxation(problem, scaling, witness):
             claim = found
+        elif problem.has_random_coefficients:  # The backends tighten these by themselves.
+            claim = self._effort.run(self._setting, problem, scaling)
         elif witness is not None:
             claim = self._below(problem, self._ceiling_at(witness))
         else:
             claim = self._with_rising_ceiling(problem)
-        return self._settle_unbounded(problem) if claim.status == Status.UNBOUNDED else claim
+        # With random coefficients, a ray may suit only the scenarios that one solution covers.
+        has_its_point = problem.has_random_coefficients and claim.x is not None
+        if claim.status != Status.UNBOUNDED or has_its_point:
+            return claim
+        return self._settle_unbounded(problem)
 
     def _by_relaxation(
         self, problem: Problem, scaling: Scaling, witness: Floats | None
@@ -74,7 +81,12 @@ class Attempt:
             model = UsersModel(relaxed, self._model.seconds_left)
             if model.ray is not None:
                 continue
-            claim = Attempt(model, self._effort, self._setting, self._scale).run(witness)
+            try:
+                claim = Attempt(model, self._effort, self._setting, self._scale).run(witness)
+            except NoFiniteRange:
+                continue
+            if claim.status == Status.UNBOUNDED:
+                continue
             if claim.x is None or _fares_alike(problem, relaxed, claim.x):
                 return claim
             self._effort.tracker.trace.clear()
@@ -90,9 +102,9 @@ class Attempt:
             return self._effort.run(self._setting, plain, scaling)
         model = self._model
         ending, x = model.solve(problem.floor, model.lower, model.upper)
-        if ending is Ending.INFEASIBLE:
+        if ending is RefinedEnding.INFEASIBLE:
             return _INFEASIBLE
-        if ending is not Ending.OPTIMAL or not model.cost.any():
+        if ending is not RefinedEnding.OPTIMAL or not model.cost.any():
             return self._below(problem, math.inf)
         # A switch that the LP has barely opened will be paid for in full.
         costs = np.abs(model.cost)
@@ -132,7 +144,7 @@ class Attempt:
     def _settle_unbounded(self, problem: Problem) -> Claim:
         """All scenarios share one recession cone, so any feasible point proves the claim."""
         costless: Problem | None = problem.replace(cost=np.zeros_like(problem.cost))
-        if costless and self.strained:
+        if costless and self.strained and not problem.has_random_coefficients:
             costless = tightened(costless)
         if costless is None:
             return _INFEASIBLE

@@ -16,13 +16,13 @@ from ccpbench.core.model.scaling import Scaling, equilibrate, unscaled
 from ccpbench.core.model.tolerance import CLEAN
 from ccpbench.core.model.verify import verify_with
 from ccpbench.core.support.arrays import Floats
-from ccpbench.core.support.errors import PrecisionError
+from ccpbench.core.support.errors import NoFiniteRange, PrecisionError
 from ccpbench.presolve.tightening import tightened
 from ccpbench.settings import Setting, resolve_setting
 from ccpbench.solving.attempt import Attempt
 from ccpbench.solving.effort import Effort
 
-_STAND_INS = ("boxcut", "levels")
+_STAND_INS, _STAND_INS_FOR_COEFFICIENTS = ("boxcut", "levels"), ("auto", "mix")
 _SHORT_SEARCH, _LONG_SEARCH = 400, 20_000
 
 Remedy = tuple[str, Callable[[], Claim | None]]
@@ -55,6 +55,10 @@ class Repair:
                 break
             try:
                 claim = remedy()
+            except NoFiniteRange:
+                if not first_trouble:
+                    raise
+                continue
             except ArithmeticError as error:
                 if not self._built_in:
                     raise
@@ -89,7 +93,8 @@ class Repair:
         if not self._stand_ins:
             return
         yield "by a search without tolerances", partial(self._search, _SHORT_SEARCH)
-        for name in _STAND_INS:
+        has_coefficients = self.model.problem.has_random_coefficients
+        for name in _STAND_INS_FOR_COEFFICIENTS if has_coefficients else _STAND_INS:
             other = resolve_setting(name)
             if other.parts["backend"].entry.name != own.parts["backend"].entry.name:
                 yield f"by {name}", partial(self._attempt, other, equilibrate)
@@ -150,7 +155,9 @@ class Repair:
         if self._witness is not None:
             value = problem.cost @ self._witness + problem.offset
             known = f" The best solution found has the objective {value:.10g}."
-        place = widest_place(problem, tightened(problem))
+        place = widest_place(
+            problem, None if problem.has_random_coefficients else tightened(problem)
+        )
         return PrecisionError(
             f"{problem.name}: no answer passes the checks in double precision. "
             f"{place}\nThe first answer failed so: {trouble}{known}"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from ccpbench.checking.refinement import Ending, LpLimits, RefinedLp
+from ccpbench.checking.refinement import LpLimits, RefinedEnding, RefinedLp
 
 INF = np.inf
 
@@ -18,16 +18,16 @@ def solved(cost, matrix, row_lower, row_upper=INF, lower=0.0, upper=INF):
 
 def test_tiny_and_huge_rows_are_both_met():
     ending, x = solved([1, 1], np.eye(2), [3e-11, 1e15])
-    assert ending is Ending.OPTIMAL
+    assert ending is RefinedEnding.OPTIMAL
     assert x == pytest.approx([3e-11, 1e15], rel=1e-14, abs=0)
 
 
 def test_a_miss_in_the_eleventh_digit_is_infeasible():
-    assert solved([1], [[1]], 93.000000001, upper=93)[0] is Ending.INFEASIBLE
+    assert solved([1], [[1]], 93.000000001, upper=93)[0] is RefinedEnding.INFEASIBLE
 
 
 def test_a_miss_in_the_last_binary_digit_is_not():
-    assert solved([1, 1], [[0.1, 0.7]], 0.8, upper=1)[0] is Ending.OPTIMAL
+    assert solved([1, 1], [[0.1, 0.7]], 0.8, upper=1)[0] is RefinedEnding.OPTIMAL
 
 
 def test_a_small_cost_counts_beside_a_penalty():
@@ -41,7 +41,7 @@ def test_entries_below_what_highs_keeps_count():
 
 @pytest.mark.parametrize(
     ("matrix", "side", "ending"),
-    [([[0]], 1, Ending.INFEASIBLE), ([[1]], 1, Ending.UNBOUNDED)],
+    [([[0]], 1, RefinedEnding.INFEASIBLE), ([[1]], 1, RefinedEnding.UNBOUNDED)],
 )
 def test_other_endings(matrix, side, ending):
     assert solved([-1 if matrix[0][0] else 1], matrix, side)[0] is ending
