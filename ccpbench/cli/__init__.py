@@ -68,7 +68,7 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Solve and benchmark chance-constrained programs with a random right-hand side."""
+    """Solve and benchmark chance-constrained programs."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -74,7 +74,7 @@ def frontier(
             a.remark_on(part.epsilon)
         resolved.check_problem(first, registry)
         changed = varying(first, [part.name for part in varied])
-        solving.warm_up(resolved)
+        solving.warm_up(resolved, first)
         with console(stderr=True).status("Solving") as status:
 
             def at(risk: Fraction) -> Problem:

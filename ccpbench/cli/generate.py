@@ -15,7 +15,7 @@ def generate(
     family: Annotated[
         str,
         typer.Argument(
-            metavar="FAMILY", help="ccrp, ccmpp, ccls, transport, multilot, or a plugin's."
+            metavar="FAMILY", help="Such as ccls or knapsack. `ccpbench plugins list` has all."
         ),
     ],
     parameters: Annotated[

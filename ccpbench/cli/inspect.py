@@ -15,6 +15,7 @@ _WORDS = {
     "constraints": "Fixed constraints",
     "random_rows": "Random rows (m)",
     "scenarios": "Scenarios (n)",
+    "random_coefficients": "Random coefficients",
     "epsilon": "Epsilon",
     "total_weight": "Total weight",
     "budget": "  that may be given up",

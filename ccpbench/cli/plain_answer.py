@@ -60,9 +60,13 @@ class PlainAnswer(Answer):
             yield "Reliability", self._reliability(1 - result.violation_probability)
             # Unequal probabilities usually are the whole distribution, and the flag refuses them.
             if result.objective is not None and all((p.weights == 1).all() for p in problem.chance):
-                risky = all(part.epsilon for part in problem.chance)
-                flag = "--confidence 0.95" if risky else "--confidence with some risk"
-                yield "", f"It may be lower on new ones. {flag} gives a guarantee."
+                yield "", f"It may be lower on new ones. {self._safeguard()}"
+
+    def _safeguard(self) -> str:
+        if self._problem.has_random_coefficients:
+            return "--validate measures that."
+        risky = all(part.epsilon for part in self._problem.chance)
+        return f"--confidence {'0.95' if risky else 'with some risk'} gives a guarantee."
 
     def _reliability(self, least: float) -> str:
         each = self.found.reliabilities

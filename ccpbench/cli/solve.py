@@ -85,7 +85,7 @@ def solve(
             unseen = None
             if validate:
                 unseen = with_scenarios(problem, validate, **for_table(reading))
-            solving.warm_up(resolved)
+            solving.warm_up(resolved, problem)
             with live_progress() as on_progress:
                 options: dict[str, Any] = {"gap": allowed_gap, "threads": threads, "seed": seed}
                 options |= {

@@ -65,23 +65,29 @@ class RandomRows:
 
     def _table(self, scenarios: TableLike, options: dict[str, Any]) -> ChanceConstraint:
         """All the rows that it has a column for."""
-        table = read_table(scenarios, self._model.row_names, **options)
-        senses = [self._sense(row) for row in table.rows]
-        self.used = dict.fromkeys(table.rows, table.source) | self.used
+        model = self._model
+        table = read_table(scenarios, model.row_names, model.variable_names, **options)
+        for row in table.rows:
+            self._check_side(row)
+        rows = table.random_rows
+        senses = [self._sense(row) for row in rows]
+        sides = np.where(np.array(senses) == ">=", model.row_lower[rows], model.row_upper[rows])
+        self.used = dict.fromkeys(rows, table.source) | self.used
         try:
             return ChanceConstraint(
-                self._model.matrix[table.rows],
-                table.values,
+                model.matrix[rows],
+                table.sides(rows, sides),
                 0,
                 weights=table.weights,
                 senses=senses,
-                row_names=[self._names[row] for row in table.rows],
+                row_names=[self._names[row] for row in rows],
                 scenario_labels=table.labels,
+                coefficients=table.coefficients and table.coefficients.over(rows),
             )
         except InputError as error:
             raise InputError(f"{self._source}: {error}") from None
 
-    def _sense(self, row: int) -> str:
+    def _check_side(self, row: int) -> None:
         model, source = self._model, self._source
         if row in model.left_constants:
             raise InputError(
@@ -90,11 +96,14 @@ class RandomRows:
                 "be meant to replace it. If so, move it to the right-hand side. If not, make it "
                 "a variable that is fixed at that value."
             )
+
+    def _sense(self, row: int) -> str:
+        model, source = self._model, self._source
         lower, upper = model.row_lower[row], model.row_upper[row]
         if np.isfinite(lower) != np.isfinite(upper):
             return ">=" if np.isfinite(lower) else "<="
         kind = "an equality" if lower == upper else "ranged" if np.isfinite(lower) else "free"
         raise InputError(
             f"{source}: the row '{model.row_names[row]}' is {kind}, so the table cannot replace "
-            "its right-hand side. Write it with >= or <= and a finite number."
+            "its numbers. Write it with >= or <= and a finite number."
         )

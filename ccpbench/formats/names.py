@@ -1,9 +1,10 @@
-"""Matches a table's headings to a model's rows."""
+"""Matches a table's headings to a model's rows, or to their coefficients."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 
-from ccpbench.core.support.errors import InputError
+from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.formats import spelling
 from ccpbench.formats.spelling import loose, tidy, undecorated, unnumbered
 
@@ -26,10 +27,22 @@ class RowNames:
 
     Args:
         rename: Headings, and what to call them instead. A * carries over what it stands for.
+        variables: Those that a heading ROW:VARIABLE may name.
+
+    Attributes:
+        names: The rows' names, followed by that of each coefficient that has been looked up.
+        coefficients: The row and the variable of each of those, by its position in `names`.
     """
 
-    def __init__(self, names: Sequence[str], rename: Mapping[str, str] | None = None) -> None:
-        self.names = list(names)
+    def __init__(
+        self,
+        names: Sequence[str],
+        rename: Mapping[str, str] | None = None,
+        variables: Sequence[str] = (),
+    ) -> None:
+        self.rows, self.names, self._variable_names = names, list(names), variables
+        self.coefficients: dict[int, tuple[int, int]] = {}
+        self._numbers: dict[tuple[int, int], int] = {}
         self._alike = _index(self.names)
         self._alike_unnumbered = {}
         if "#" in "".join(self.names):
@@ -43,6 +56,10 @@ class RowNames:
             if "*" in old:
                 self._patterns.append((wildcards(old), new.split("*")))
                 del self._renamed[tidy(old).casefold()]
+
+    def without_renaming(self) -> "RowNames":
+        """For headings as they stand."""
+        return RowNames(self.rows, variables=self._variable_names)
 
     def find(self, heading: str) -> list[int]:
         """The rows that a heading could mean."""
@@ -67,7 +84,43 @@ class RowNames:
         return heading
 
     def named(self, name: str) -> list[int]:
-        """The rows that have this name, up to case and harmless punctuation."""
+        """The rows or coefficients that have this name, up to case and harmless punctuation."""
+        rows = self._rows_named(name)
+        if ":" not in name or any(tidy(self.names[row]) == tidy(name) for row in rows):
+            return rows
+        return rows + [
+            self._numbered(row, column)
+            for before, after in _at_colons(name)
+            for row in self._rows_named(before)
+            for column in self._variables.named(after)
+        ]
+
+    def hint(self, heading: str) -> str:
+        """What a heading that matches nothing may have meant."""
+        rows = [undecorated(name) for name in self.rows if name]
+        for before, after in _at_colons(heading) if self._variable_names else ():
+            if self._rows_named(before):
+                hint = suggest(after.strip(), self._variable_names)
+                return f"There is no variable '{after.strip()}'. {hint}"
+            if self._variables.named(after):
+                return (
+                    f"There is no row '{before.strip()}', and the objective cannot be random. "
+                    f"{suggest(before.strip(), rows)}"
+                )
+        return suggest(heading, rows)
+
+    @cached_property
+    def _variables(self) -> "RowNames":
+        return RowNames(self._variable_names)
+
+    def _numbered(self, row: int, column: int) -> int:
+        if (row, column) not in self._numbers:
+            self._numbers[row, column] = len(self.names)
+            self.coefficients[len(self.names)] = row, column
+            self.names.append(f"{undecorated(self.names[row])}:{self._variable_names[column]}")
+        return self._numbers[row, column]
+
+    def _rows_named(self, name: str) -> list[int]:
         if not tidy(name):
             return []
         (key,) = spelling.letters_and_digits([name])
@@ -84,6 +137,11 @@ class RowNames:
     def count_in(self, cells: Sequence[str]) -> int:
         """How many of these cells name a row."""
         return sum(bool(self.find(cell)) for cell in cells)
+
+
+def _at_colons(name: str) -> Iterator[tuple[str, str]]:
+    """Each way to read it as ROW:VARIABLE, since either may have a colon of its own."""
+    return ((name[: found.start()], name[found.end() :]) for found in re.finditer(":", name))
 
 
 def _index(names: Sequence[str]) -> dict[str, list[int]]:

@@ -33,6 +33,7 @@ def read_problem(
     """A problem from a deterministic model and a table of scenarios.
 
     Each column of the table is named after a row of the model, and replaces its right-hand side.
+    A column named ROW:VARIABLE replaces that coefficient.
 
     Args:
         model: An LP or MPS file, or a Pyomo, PuLP, linopy or highspy model.

@@ -1,6 +1,7 @@
 """Reads a table of scenarios, and gives each column its role: values, weights or labels."""
 
 import os
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import IO, Any, Protocol, TypeAlias, Unpack
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ccpbench.core.model.arguments import PROBABILITY_SUM_TOLERANCE
+from ccpbench.core.model.coefficients import RandomCoefficients
 from ccpbench.core.support.arrays import Floats
 from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.formats.files import open_table
@@ -44,23 +46,47 @@ TableLike: TypeAlias = (
 
 @dataclass(frozen=True, eq=False)
 class ScenarioTable:
-    """`values` has a column for each of `rows`, which index the names that were offered."""
+    """`values` has a column for each of `rows`, which index the names that were offered.
+
+    Attributes:
+        coefficients: From the columns ROW:VARIABLE. They index the same names, and the variables.
+    """
 
     source: str
     rows: list[int]
     values: Floats
     weights: Floats | None
     labels: list[str] | None
+    coefficients: RandomCoefficients | None = None
+
+    @property
+    def random_rows(self) -> list[int]:
+        """Those with a random side, a random coefficient, or both."""
+        of_coefficients = self.coefficients.rows.tolist() if self.coefficients else []
+        return sorted({*self.rows, *of_coefficients})
+
+    def sides(self, rows: Sequence[int], otherwise: Floats) -> Floats:
+        """The right-hand sides of some rows. One without a column has its value in `otherwise`."""
+        if rows == self.rows:
+            return self.values
+        column_of = {row: column for column, row in enumerate(self.rows)}
+        sides = np.tile(otherwise, (len(self.values), 1))
+        given = [at for at, row in enumerate(rows) if row in column_of]
+        sides[:, given] = self.values[:, [column_of[rows[at]] for at in given]]
+        return sides
 
 
 def read_table(
-    table: TableLike, row_names: Sequence[str], **options: Unpack[TableOptions]
+    table: TableLike,
+    row_names: Sequence[str],
+    variable_names: Sequence[str] = (),
+    **options: Unpack[TableOptions],
 ) -> ScenarioTable:
-    """Read the scenarios for those of `row_names` that the table has a column for."""
+    """Read the scenarios for those rows and coefficients that the table has a column for."""
     check_names(options, TableOptions)
     if (decimal := options.get("decimal")) not in (None, ".", ","):
         raise InputError(f"The decimal mark must be '.' or ',', not {decimal!r}.")
-    names = RowNames(row_names, renamings(options.get("rename")))
+    names = RowNames(row_names, renamings(options.get("rename")), variable_names)
     selection = Selection(texts(options.get("columns")), texts(options.get("ignore")), names)
     grid = one_line_each(open_table(table, names, options), names, selection)
     wanted = _wanted(grid, selection)
@@ -83,7 +109,12 @@ def read_table(
     # A line that has its part of a total probability of 1 is meant as a scenario.
     if weights is None or abs(weights.sum() - 1) > PROBABILITY_SUM_TOLERANCE:
         summaries.refuse_by_value(values)
-    return ScenarioTable(grid.source, rows, values, weights, labels)
+    sides, coefficients = bisect_left(rows, len(row_names)), None
+    if places := [names.coefficients[at] for at in rows[sides:]]:
+        at_row, at_column = np.transpose(places)
+        coefficients = RandomCoefficients(at_row, at_column, values[:, sides:])
+        values = values[:, :sides]
+    return ScenarioTable(grid.source, rows[:sides], values, weights, labels, coefficients)
 
 
 def _wanted(grid: Grid, selection: Selection) -> list[int]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccpbench.checking.model import UsersModel
-from ccpbench.checking.refinement import Ending
+from ccpbench.checking.refinement import RefinedEnding
 from ccpbench.core.contracts.limits import Limits
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.model.chance import ChanceConstraint
@@ -67,7 +67,7 @@ class _Search:
         self._problem = problem.replace(cost=np.zeros_like(problem.cost))
         self._bare, self._end = without_random_rows(problem), time.perf_counter() + seconds
         self._model = UsersModel(self._problem, self._seconds_left)
-        self._floor = problem.floor
+        self._floor = self._model.requirements.least()
         self.by_itself: bool | None = None
         self.open, self.unmet = set(range(len(problem.chance))), set[int]()
 
@@ -82,9 +82,9 @@ class _Search:
         # One warm LP settles most, and all constraints of one row if X has no integers.
         self._halving(sorted(self.open), self._relaxation_fails)
         chance = self._problem.chance
-        self._halving([at for at in sorted(self.open) if not chance[at].is_joint], self._fails)
+        self._halving([at for at in sorted(self.open) if chance[at].is_quantile], self._fails)
         for at in sorted(self.open):
-            if chance[at].is_joint:
+            if not chance[at].is_quantile:
                 self._halving([at], self._fails)
 
     def _halving(self, batch: list[int], fails: Callable[[list[int]], bool | None]) -> None:
@@ -101,11 +101,11 @@ class _Search:
     def _relaxation_fails(self, batch: list[int]) -> bool | None:
         """Whether not even a fractional point reaches the quantile bounds of the batch."""
         model, demand = self._model, np.full(len(self._floor), -np.inf)
-        for rows in (self._problem.row_slices[at] for at in batch):
+        for rows in (model.requirements.slices[at] for at in batch):
             demand[rows] = self._floor[rows]
         ending, x = model.solve(demand, model.lower, model.upper, priced=False)
-        if ending is not Ending.OPTIMAL:
-            return ending is Ending.INFEASIBLE or None
+        if ending is not RefinedEnding.OPTIMAL:
+            return ending is RefinedEnding.INFEASIBLE or None
         if verify_with(self._bare, x, CLEAN).ok:
             self._clear(x, batch)
         return False
@@ -115,7 +115,7 @@ class _Search:
         if x is None:
             return status == Status.INFEASIBLE or None
         self.open -= set(batch)
-        self._clear(x, [at for at in self.open if self._problem.chance[at].is_joint])
+        self._clear(x, [at for at in self.open if not self._problem.chance[at].is_quantile])
         return False
 
     def _clear(self, x: Floats, candidates: list[int]) -> None:

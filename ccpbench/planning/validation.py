@@ -1,7 +1,7 @@
 """How a solution fares on scenarios that it has not seen."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Unpack
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ccpbench.core.contracts.result import Result
 from ccpbench.core.model.chance import ChanceConstraint
+from ccpbench.core.model.coefficients import RandomCoefficients
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.rows import random_row_names
 from ccpbench.core.model.verify import uncovered
@@ -56,7 +57,7 @@ class Validation:
 def validate(
     problem: Problem,
     result: "Result | Guarantee",
-    scenarios: "TableLike | None" = None,
+    scenarios: "TableLike | Problem | None" = None,
     *,
     tables: "Mapping[str, TableLike] | None" = None,
     **options: "Unpack[TableOptions]",
@@ -64,9 +65,17 @@ def validate(
     """How reliable the result's solution is on other scenarios.
 
     Args:
-        scenarios: A table with a column for every random row.
+        scenarios: A table with a column for every random side and coefficient. Or the same problem,
+            built on the other scenarios.
         tables: By the name of a chance constraint, a table to use for it instead.
     """
+    if isinstance(scenarios, Problem):
+        if set(scenarios.variable_names) != set(problem.variable_names) or tables or options:
+            raise InputError(
+                "A problem that stands for the unseen scenarios needs the same variables, and "
+                "takes no `tables` and no reading options."
+            )
+        return reliability(scenarios, result)
     return reliability(with_scenarios(problem, scenarios, tables=tables, **options), result)
 
 
@@ -83,7 +92,6 @@ def with_scenarios(
         raise InputError("`tables` maps the names of chance constraints to tables.")
     for name in tables.keys() - parts.keys():
         raise InputError(f"No chance constraint is named '{name}'. {suggest(str(name), parts)}")
-    rows = list(dict.fromkeys(problem.row_names))
     if others := [part for part in problem.chance if part.name not in tables]:
         if scenarios is None:
             raise InputError(f"No table is given for the chance constraint '{others[0].name}'.")
@@ -93,9 +101,9 @@ def with_scenarios(
                     f"Different random rows have the name '{name}', so one table cannot serve "
                     "them. Give each constraint its own in `tables`, or other `row_names`."
                 )
-        parts |= _on_table(others, scenarios, rows, options)
+        parts |= _on_table(others, scenarios, problem, options)
     for name, table in tables.items():
-        parts |= _on_table([parts[name]], table, rows, options)
+        parts |= _on_table([parts[name]], table, problem, options)
     return problem.replace(chance=list(parts.values()))
 
 
@@ -112,23 +120,45 @@ def reliability(unseen: Problem, result: "Result | Guarantee") -> Validation:
 def _on_table(
     parts: Sequence[ChanceConstraint],
     scenarios: "TableLike",
-    rows: list[str],
+    problem: Problem,
     options: "TableOptions",
 ) -> dict[str, ChanceConstraint]:
     from ccpbench.formats.table import read_table
 
-    table = read_table(scenarios, rows, **options)
-    column_of = {rows[row]: column for column, row in enumerate(table.rows)}
+    rows, variables = list(dict.fromkeys(problem.row_names)), problem.variable_names
+    table = read_table(scenarios, rows, variables, **options)
+    number = {name: row for row, name in enumerate(rows)}
     weights: ArrayLike | None = table.weights
     changed = {}
     for part in parts:
-        for name in part.row_names:
-            if name not in column_of:
-                raise InputError(f"{table.source}: there is no column for '{name}'.")
-        values = table.values.take([column_of[name] for name in part.row_names], axis=1)
-        changed[part.name] = part.replace(scenarios=values, weights=weights, scenario_labels=None)
+        own = [number[name] for name in part.row_names]
+        coefficients = table.coefficients and table.coefficients.over(own)
+        for name in _lacking(part, np.isin(own, table.rows), coefficients, variables):
+            raise InputError(f"{table.source}: there is no column for '{name}'.")
+        changed[part.name] = part.replace(
+            scenarios=table.sides(own, part.scenarios[0]),
+            coefficients=coefficients,
+            weights=weights,
+            scenario_labels=None,
+        )
         weights = changed[part.name].weights  # Making them exact once is enough.
     return changed
+
+
+def _lacking(
+    part: ChanceConstraint,
+    has_side: Mask,
+    given: RandomCoefficients | None,
+    variables: Sequence[str],
+) -> Iterator[str]:
+    """The headings that a table needs. A side that never varied beside coefficients needs none."""
+    if random := part.coefficients:
+        found = set(zip(given.rows, given.columns, strict=True)) if given else set()
+        for row, column in zip(random.rows, random.columns, strict=True):
+            if (row, column) not in found:
+                yield f"{part.row_names[row]}:{variables[column]}"
+        has_side = has_side | (np.ptp(part.scenarios, axis=0) == 0)
+    yield from (part.row_names[row] for row in np.flatnonzero(~has_side))
 
 
 def _counted(part: ChanceConstraint, missed: Mask) -> UnseenReliability:

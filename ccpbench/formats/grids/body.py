@@ -52,7 +52,7 @@ def with_headings(
     """The rows under `headings`, unless they have a header of their own."""
     remaining = iter(rows)
     head = list(islice(remaining, HEADER_WITHIN))
-    if headings and find_header(head, RowNames(names.names)).matches:
+    if headings and find_header(head, names.without_renaming()).matches:
         note(f"{source} names its rows itself, so --headings does not apply to it.")
     elif headings:
         head.insert(0, (0, headings))

@@ -74,7 +74,7 @@ class _Text:
         head: list[Row] = []
         with suppress(InputError):  # It is raised again if this separator turns out to be right.
             head.extend(islice(self._rows(separator), HEADER_WITHIN))
-        if self._headings and not find_header(head, RowNames(self._names.names)).matches:
+        if self._headings and not find_header(head, self._names.without_renaming()).matches:
             head.insert(0, (0, self._headings))
         if not head:
             return _Score()

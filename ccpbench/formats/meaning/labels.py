@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from ccpbench.core.support.errors import note, suggest
+from ccpbench.core.support.errors import note
 from ccpbench.formats.grids.grid import Grid
 from ccpbench.formats.meaning.numerals import looks_numeric
 from ccpbench.formats.meaning.roles import is_label
 from ccpbench.formats.names import RowNames
-from ccpbench.formats.spelling import loose, undecorated
+from ccpbench.formats.spelling import loose
 
 
 def read_labels(grid: Grid, columns: list[int], names: RowNames) -> list[str] | None:
@@ -45,7 +45,7 @@ def _check_numeric(grid: Grid, column: int, labelling: bool, names: RowNames) ->
     else:
         raise grid.error(
             "it matches no row of the model. "
-            f"{suggest(heading, map(undecorated, names.names))} "
+            f"{names.hint(heading)} "
             f"To leave it out, pass --ignore '{heading}' (in a suite, `ignore:`).",
             column,
         )

@@ -2,7 +2,7 @@
 
 import re
 
-from ccpbench.core.support.errors import InputError, note, suggest
+from ccpbench.core.support.errors import InputError, note
 from ccpbench.formats.grids.grid import Grid
 from ccpbench.formats.grids.header import is_numeral
 from ccpbench.formats.meaning.numerals import looks_numeric
@@ -29,7 +29,7 @@ def match_rows(grid: Grid, columns: list[int], names: RowNames) -> dict[int, int
             with_unit = with_unit or f"'{heading}' is taken for the row {meant}"
         name = names.renamed(heading)
         if not rows and name != heading and not (is_label(name) or is_share(name)):
-            hint = suggest(name, map(undecorated, names.names))
+            hint = names.hint(name)
             raise grid.error(f"--rename calls it '{name}', but there is no such row. {hint}", at)
     if not column_of:
         raise _nothing_matches(grid, columns, names)
@@ -39,12 +39,12 @@ def match_rows(grid: Grid, columns: list[int], names: RowNames) -> dict[int, int
 
 
 def _nothing_matches(grid: Grid, columns: list[int], names: RowNames) -> InputError:
-    rows = [undecorated(name) for name in names.names if name]
+    rows = [undecorated(name) for name in names.rows if name]
     numeric = [grid.headings[at] for at in columns[:100] if looks_numeric(grid.columns[at])]
     example = next((h for h in numeric if h and not is_label(h)), [*grid.headings, ""][0])
     message = (
         "no column is named after a row of the model. The table needs a header of row names, "
-        f"and one line for each scenario. It has '{example[:40]}'. {suggest(example, rows)}"
+        f"and one line for each scenario. It has '{example[:40]}'. {names.hint(example)}"
     )
     if is_numeral(example):
         message += (
