@@ -25,11 +25,19 @@ KINDS = ("right", "repaired", "refused", "timed out", "wrong", "crashed", "skipp
 
 
 def trial(
-    seed: int, setting: str, time_limit: float, stand_ins: bool, several: bool, plain: bool
+    seed: int,
+    setting: str,
+    time_limit: float,
+    stand_ins: bool,
+    several: bool,
+    plain: bool,
+    coefficients: bool,
 ) -> tuple[str, str]:
     """What became of one problem, and the details. It is skipped if the oracle cannot decide it."""
     generator = tiny_problem if plain else awkward_problem
-    problem = generator(seed, constraints=2 + seed % 3 if several else 1)
+    problem = generator(
+        seed, constraints=2 + seed % 3 if several else 1, random_coefficients=coefficients
+    )
     try:
         truth = exact_optimum(problem)
     except Undecided:
@@ -59,6 +67,7 @@ def main() -> None:
     parser.add_argument("--alone", action="store_true", help="allow no stand-ins, as in a suite")
     parser.add_argument("--several", action="store_true", help="2 + SEED %% 3 chance constraints")
     parser.add_argument("--plain", action="store_true", help="tiny problems with ordinary numbers")
+    parser.add_argument("--coefficients", action="store_true", help="with random coefficients")
     given = parser.parse_args()
     run = partial(
         trial,
@@ -67,6 +76,7 @@ def main() -> None:
         stand_ins=not given.alone,
         several=given.several,
         plain=given.plain,
+        coefficients=given.coefficients,
     )
     counts: Counter[str] = Counter()
     seeds = itertools.count(given.first_seed)

@@ -11,15 +11,15 @@ from copy import deepcopy
 from ccpbench.core.model.problem import Problem
 from ccpbench.testing.draft import Column, Draft, Row
 from ccpbench.testing.oracle import exact_optimum
-from ccpbench.testing.problems import divided
+from ccpbench.testing.problems import divided, with_random_coefficients
 from ccpbench.testing.rational import Undecided
 
 _LARGEST = 1e19
 TRAITS: list[Callable[[Draft], None]] = []
 
 
-def awkward_problem(seed: int, constraints: int = 1) -> Problem:
-    """A problem that is the same for the same seed and number of chance constraints.
+def awkward_problem(seed: int, constraints: int = 1, random_coefficients: bool = False) -> Problem:
+    """A problem that is the same for the same arguments. `constraints` counts the chance ones.
 
     Its name lists its traits.
     """
@@ -34,6 +34,8 @@ def awkward_problem(seed: int, constraints: int = 1) -> Problem:
     problem = draft.problem(f"awkward-{seed} ({', '.join(t.__name__ for t in chosen)})")
     if constraints > 1:
         problem = divided(problem, seed, constraints)
+    if random_coefficients:
+        problem = with_random_coefficients(problem, seed)
     if optimum_near_zero in chosen:
         with suppress(Undecided):
             value = float(exact_optimum(problem)[1] or 0) - problem.offset

@@ -88,6 +88,11 @@ def _check(
         for problem in _with_several(several := math.ceil(count / 4), seed):
             _check_solve(problem, setting)
         passed += f" So it does on {several} with several chance constraints."
+    if setting.takes(ProblemKind.RANDOM_COEFFICIENTS):
+        for at in range(random := math.ceil(count / 4)):
+            problem = tiny_problem(seed * count + at, 6, random_coefficients=True)
+            _check_solve(problem.replace(upper=problem.upper.clip(max=100)), setting)
+        passed += f" So it does on {random} with random coefficients."
     if not awkward:
         return passed
     endings = Counter(_check_awkward(seed * count + index, setting) for index in range(count))

@@ -59,8 +59,12 @@ def on_problem(problem: Problem, fault: str) -> Unsound:
 
 
 def _table(part: ChanceConstraint) -> dict[str, Any]:
+    technology = part.technology.toarray()
+    if random := part.coefficients:
+        technology = np.tile(technology, (len(random.values), 1, 1))
+        technology[:, random.rows, random.columns] = random.values
     return {
-        "technology": part.technology.toarray().tolist(),
+        "technology": technology.tolist(),
         "scenarios": part.scenarios.tolist(),
         "epsilon": str(part.epsilon),
         "weights": part.weights.tolist(),

@@ -1,5 +1,6 @@
 """The truth about tiny problems, by trying every set of scenarios. No backend is involved."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 
@@ -12,6 +13,7 @@ from ccpbench.core.model.problem import Problem
 from ccpbench.core.scenarios.reduction import Reduced
 from ccpbench.core.support.arrays import Floats, Mask
 from ccpbench.core.support.errors import InputError
+from ccpbench.testing.oracle import least_kept_sets, matrices
 
 _MOST_SCENARIOS = 16
 _SOLVED, _INFEASIBLE = 0, 2
@@ -21,11 +23,11 @@ def enumerate_optimum(problem: Problem) -> tuple[Status, float | None]:
     """The true status and optimal value of a problem with at most 16 scenarios in each table."""
     sign = -1 if problem.maximize else 1
     values = []
-    for demand in map(np.concatenate, product(*map(_least_demands, problem.chance))):
-        found = _solve(problem, sign * problem.cost, demand)
+    for rows in product(*map(_ways_to_meet, problem.chance)):
+        found = _solve(problem, sign * problem.cost, rows)
         if found.status == _SOLVED:
             values.append(found.fun)
-        elif _solve(problem, 0 * problem.cost, demand).status != _INFEASIBLE:
+        elif _solve(problem, 0 * problem.cost, rows).status != _INFEASIBLE:
             return Status.UNBOUNDED, None
     if not values:
         return Status.INFEASIBLE, None
@@ -44,10 +46,20 @@ def tight_solutions(reduced: Reduced) -> tuple[Mask, Floats]:
     return np.array(chosen), np.array(demands)
 
 
+def _ways_to_meet(part: ChanceConstraint) -> list[LinearConstraint]:
+    if (count := len(part.weights)) > _MOST_SCENARIOS:
+        raise InputError(f"Enumeration is limited to {_MOST_SCENARIOS} scenarios, not {count}.")
+    tables, demands = np.array(matrices(part), dtype=np.float64), part.scenarios * part.row_signs
+    if not part.coefficients:
+        return [LinearConstraint(tables[0], lb=demand) for demand in _least_demands(part)]
+    return [
+        LinearConstraint(np.vstack(list(tables[kept])), lb=demands[kept].ravel())
+        for kept in map(list, least_kept_sets(part))
+    ]
+
+
 def _least_demands(part: ChanceConstraint) -> list[Floats]:
     count, total = len(part.weights), int(part.weights.sum())
-    if count > _MOST_SCENARIOS:
-        raise InputError(f"Enumeration is limited to {_MOST_SCENARIOS} scenarios, not {count}.")
     demands = part.scenarios * part.row_signs
     candidates = np.unique(
         [
@@ -64,8 +76,8 @@ def _subsets(count: int) -> Mask:
     return np.array(list(product([False, True], repeat=count)), dtype=np.bool_)
 
 
-def _solve(problem: Problem, cost: Floats, demand: Floats) -> OptimizeResult:
-    rows = [LinearConstraint(problem.technology.toarray() * problem.row_signs[:, None], lb=demand)]
+def _solve(problem: Problem, cost: Floats, random: Sequence[LinearConstraint]) -> OptimizeResult:
+    rows = list(random)
     if problem.constraints.shape[0]:
         sides = problem.constraint_lower, problem.constraint_upper
         rows.append(LinearConstraint(problem.constraints.toarray(), *sides))

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import repeat
+from typing import Any
 
 from ccpbench.core.contracts.result import Result, Status
 from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
-from ccpbench.testing.oracle import exact
+from ccpbench.testing.oracle import exact, matrices
 
 _PROMISED = Fraction(1, 10**6)
 _ROUNDING = Fraction(1, 10**9)
@@ -54,7 +55,7 @@ def contradiction(
 
 
 def _is_feasible(problem: Problem, x: Sequence[Fraction], share: Fraction) -> bool:
-    def holds(row: Sequence[float], low: float, high: float) -> bool:
+    def holds(row: Sequence[Any], low: float, high: float) -> bool:
         terms = {j: exact(a) * x[j] for j, a in enumerate(row) if a}
         total, largest = sum(terms.values(), Fraction(0)), max(map(abs, row))
         unit = exact(min((abs(a) for a in row if abs(a) > 1e-9 * min(largest, 1)), default=1))
@@ -67,10 +68,10 @@ def _is_feasible(problem: Problem, x: Sequence[Fraction], share: Fraction) -> bo
         )
 
     def is_reliable(part: ChanceConstraint) -> bool:
-        technology = part.technology.toarray() * part.row_signs[:, None]
+        lines = zip(part.weights, matrices(part), part.scenarios * part.row_signs, strict=True)
         given_up = sum(
             int(weight)
-            for weight, cells in zip(part.weights, part.scenarios * part.row_signs, strict=True)
+            for weight, technology, cells in lines
             if not all(map(holds, technology, cells, repeat(math.inf)))
         )
         return given_up <= part.epsilon * int(part.weights.sum())

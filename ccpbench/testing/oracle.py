@@ -8,12 +8,14 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, product
 
+import numpy as np
+
 from ccpbench.core.contracts.result import Status
 from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
-from ccpbench.testing.rational import Inequality, Tableau, least_with_whole
+from ccpbench.testing.rational import Inequality, Tableau, Undecided, least_with_whole
 
-_MOST_NODES = 1500
+_MOST_NODES, _MOST_CHOICES = 1500, 2000
 
 Vector = Sequence[Fraction]
 
@@ -27,41 +29,88 @@ def exact_optimum(problem: Problem) -> tuple[Status, Fraction | None]:
     """The true status and optimal value of a problem with a few variables, rows and scenarios.
 
     Raises:
-        Undecided: If branching on its integers does not end soon.
+        Undecided: If branching on its integers does not end soon, or there are too many choices.
     """
     columns = _Columns(problem)
     sign = -1 if problem.maximize else 1
     cost, constant = columns.rewritten([sign * exact(value) for value in problem.cost])
-    covers = [
-        [-int(direction) * exact(value) for value in row]
-        for row, direction in zip(problem.technology.toarray(), problem.row_signs, strict=True)
-    ]
+    options = [list(_ways_to_meet(part, columns)) for part in problem.chance]
 
-    def covering(demand: Vector, rows: slice = slice(None)) -> list[Inequality]:
-        pairs = zip(covers[rows], demand, strict=True)
-        return [columns.at_most(row, -value) for row, value in pairs]
+    if problem.has_random_coefficients and math.prod(map(len, options)) > _MOST_CHOICES:
+        raise Undecided
 
     def choices(tableau: Tableau, at: int) -> Iterator[Tableau]:
         """Every feasible way to meet the chance constraints from this one on."""
-        if at == len(demands):
+        if at == len(options):
             yield tableau
             return
-        for demand in demands[at]:
-            if narrower := tableau.with_rows(covering(demand, problem.row_slices[at])):
+        for rows in options[at]:
+            if narrower := tableau.with_rows(rows):
                 yield from choices(narrower, at + 1)
 
-    demands = [_least_demands(part) for part in problem.chance]
-    lowest = [min(values) for vectors in demands for values in zip(*vectors, strict=True)]
-    root = Tableau(cost).with_rows([*columns.ranges, *_sides(problem, columns), *covering(lowest)])
+    common = [row for part in problem.chance for row in _common_rows(part, columns)]
+    root = Tableau(cost).with_rows([*columns.ranges, *_sides(problem, columns), *common])
     if root is None:
         return Status.INFEASIBLE, None
-    # With rational data, the relaxation's rays are those of every choice that has a point.
-    if not (bounded := root.minimise()):
-        root.forget_cost()
-    value = least_with_whole(choices(root, 0), columns.whole_forms(covers), _MOST_NODES)
-    if value is None or not bounded:
-        return Status.INFEASIBLE if value is None else Status.UNBOUNDED, None
+    root.minimise()
+    bounded, endless = [], []
+    for choice in choices(root, 0):
+        (bounded if choice.minimise() else endless).append(choice)
+    # With rational data, a relaxation's rays are those of its whole points, if it has any.
+    for choice in endless:
+        choice.forget_cost()
+    rows = [row for part in problem.chance for matrix in matrices(part) for row in matrix]
+    forms = columns.whole_forms(list(dict.fromkeys(map(tuple, rows))))
+    if least_with_whole(endless, forms, _MOST_NODES) is not None:
+        return Status.UNBOUNDED, None
+    if (value := least_with_whole(bounded, forms, _MOST_NODES)) is None:
+        return Status.INFEASIBLE, None
     return Status.OPTIMAL, sign * (value + constant) + exact(problem.offset)
+
+
+def matrices(part: ChanceConstraint) -> list[list[list[Fraction]]]:
+    """T in each scenario, with its "<=" rows negated."""
+    tables = np.tile(part.technology.toarray(), (len(part.weights), 1, 1))
+    if random := part.coefficients:
+        tables[:, random.rows, random.columns] = random.values
+    signed = tables * part.row_signs[:, None]
+    if not random:
+        return [[[exact(value) for value in row] for row in signed[0]]] * len(signed)
+    return [[[exact(value) for value in row] for row in matrix] for matrix in signed]
+
+
+def least_kept_sets(part: ChanceConstraint) -> Iterator[tuple[int, ...]]:
+    """The sets of scenarios that weigh enough, and would not without any one of them."""
+    weights = part.weights.tolist()
+    needed = (1 - part.epsilon) * sum(weights)
+    for size in range(1, len(weights) + 1):
+        for kept in combinations(range(len(weights)), size):
+            own = [weights[at] for at in kept]
+            if sum(own) >= needed > sum(own) - min(own):
+                yield kept
+
+
+def _ways_to_meet(part: ChanceConstraint, columns: "_Columns") -> Iterator[list[Inequality]]:
+    tables = matrices(part)
+    if not part.coefficients:
+        yield from (_covering(tables[0], demand, columns) for demand in _least_demands(part))
+        return
+    demands = [[exact(value) for value in line] for line in part.scenarios * part.row_signs]
+    rows = [_covering(*pair, columns) for pair in zip(tables, demands, strict=True)]
+    yield from ([row for at in kept for row in rows[at]] for kept in least_kept_sets(part))
+
+
+def _common_rows(part: ChanceConstraint, columns: "_Columns") -> list[Inequality]:
+    """What every way to meet it has, which spares them all the same pivots."""
+    if part.coefficients:
+        return []
+    lowest = [min(values) for values in zip(*_least_demands(part), strict=True)]
+    return _covering(matrices(part)[0], lowest, columns)
+
+
+def _covering(matrix: Sequence[Vector], demand: Vector, columns: "_Columns") -> list[Inequality]:
+    pairs = zip(matrix, demand, strict=True)
+    return [columns.at_most([-value for value in row], -side) for row, side in pairs]
 
 
 class _Columns:

@@ -2,11 +2,17 @@
 
 import numpy as np
 
+from ccpbench.core.model.chance import ChanceConstraint
+from ccpbench.core.model.coefficients import RandomCoefficients
 from ccpbench.core.model.problem import Problem
 
 
 def tiny_problem(
-    seed: int, scenarios: int | None = None, rows: int | None = None, constraints: int = 1
+    seed: int,
+    scenarios: int | None = None,
+    rows: int | None = None,
+    constraints: int = 1,
+    random_coefficients: bool = False,
 ) -> Problem:
     """A problem that is the same for the same arguments.
 
@@ -59,7 +65,8 @@ def tiny_problem(
         offset=float(random.choice([0, 0, -7.5, 100])),
         name=f"tiny-{seed}",
     )
-    return problem if constraints == 1 else divided(problem, seed, constraints)
+    problem = problem if constraints == 1 else divided(problem, seed, constraints)
+    return with_random_coefficients(problem, seed) if random_coefficients else problem
 
 
 def divided(problem: Problem, seed: int, constraints: int) -> Problem:
@@ -85,3 +92,31 @@ def divided(problem: Problem, seed: int, constraints: int) -> Problem:
             )
         parts.append(part)
     return problem.replace(chance=parts)
+
+
+def with_random_coefficients(problem: Problem, seed: int) -> Problem:
+    """Some entries of T vary around their values, in the first chance constraint and some others.
+
+    They are at times zero or of the other sign. Some rows get a fixed side instead.
+    """
+    random = np.random.default_rng([seed, 35])
+    parts = [
+        _varied(part, random) if at == 0 or random.random() < 0.5 else part
+        for at, part in enumerate(problem.chance)
+    ]
+    return problem.replace(chance=parts)
+
+
+def _varied(part: ChanceConstraint, random: np.random.Generator) -> ChanceConstraint:
+    matrix, sides = part.technology.toarray(), part.scenarios.copy()
+    chosen = random.random(matrix.shape) < np.where(matrix, random.choice([0.3, 1]), 0.1)
+    chosen.flat[np.abs(matrix).argmax()] |= not chosen.any()
+    rows, columns = np.nonzero(chosen)
+    usual = np.where(matrix, matrix, np.median(np.abs(matrix[matrix != 0])) if matrix.any() else 1)
+    spread = random.choice([2, 7, 15])
+    tenths = 10 + random.integers(-spread, spread + 1, (len(sides), len(rows)))
+    values = [float(f"{value:.12g}") for value in (usual[rows, columns] * tenths / 10).flat]
+    steady = random.random(len(matrix)) < random.choice([0, 0.5, 1])
+    sides[:, steady] = np.sort(sides, axis=0)[len(sides) // 2, steady]
+    coefficients = RandomCoefficients(rows, columns, np.reshape(values, tenths.shape))
+    return part.replace(scenarios=sides, coefficients=coefficients)

@@ -74,8 +74,7 @@ def with_duplicates(problem: Problem, random: Generator) -> Varied:
     for part in problem.chance:
         first = random.integers(0, 4, len(part.weights))
         weights = np.concatenate([part.weights * first, part.weights * (3 - first)])
-        scenarios = np.vstack([part.scenarios] * 2)
-        parts.append(part.replace(scenarios=scenarios, weights=weights, scenario_labels=None))
+        parts.append(part.among(np.tile(np.arange(len(first)), 2), weights=weights))
     return Varied(problem.replace(chance=parts))
 
 
@@ -112,11 +111,11 @@ def with_extreme_scenario(problem: Problem, random: Generator) -> Varied:
     total, extreme = int(part.weights.sum()), part.scenarios[0].copy()
     row = random.integers(len(extreme))
     extreme[row] = part.row_signs[row] * 10.0 ** random.integers(11, 16)
-    changed = part.replace(
+    changed = part.among(
+        np.append(np.arange(len(part.weights)), 0),
         scenarios=np.vstack([part.scenarios, extreme]),
         weights=np.append(part.weights, 1),
         epsilon=f"{part.budget + 1}/{total + 1}",
-        scenario_labels=None,
     )
     return Varied(problem.replace(chance=[changed, *others]))
 
@@ -134,17 +133,8 @@ VARIATIONS: tuple[Callable[[Problem, Generator], Varied], ...] = (
 
 
 def _rescaled(problem: Problem, rows: np.ndarray, columns: np.ndarray) -> list[ChanceConstraint]:
-    """With a factor for each row and each column of T. A negative one turns its row round."""
-    return [
-        part.replace(
-            technology=sparse.diags_array(rows[own])
-            @ part.technology
-            @ sparse.diags_array(columns),
-            scenarios=part.scenarios * rows[own],
-            senses=[">=" if sign > 0 else "<=" for sign in rows[own] * part.row_signs],
-        )
-        for part, own in zip(problem.chance, problem.row_slices, strict=True)
-    ]
+    pairs = zip(problem.chance, problem.row_slices, strict=True)
+    return [part.rescaled(rows[own], columns) for part, own in pairs]
 
 
 def _extended(
