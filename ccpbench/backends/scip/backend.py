@@ -25,7 +25,6 @@ class Scip:
     default_branching: ClassVar[str] = "classic"
     packages: ClassVar[tuple[str, ...]] = ("pyscipopt", "highspy")
     honours: ClassVar[tuple[str, ...]] = ("gap",)
-    takes: ClassVar[tuple[str, ...]] = ("several_constraints",)
 
     formulation: Literal["bigm", "strengthened", "levels"] = "strengthened"
     mixing: bool = True
@@ -33,6 +32,13 @@ class Scip:
     merge: Literal["auto", "raw", "lifted"] = "auto"
     tuned: bool = True
     parameters: dict[str, bool | int | float | str] = field(default_factory=dict)
+
+    @property
+    def takes(self) -> tuple[str, ...]:
+        """Random coefficients have no levels, and no order or equality but that of a tightening."""
+        is_for_sides = self.formulation == "levels" or self.dominance_inequalities == "raw"
+        is_for_sides |= self.merge != "auto"
+        return ("several_constraints", "random_coefficients")[: 1 if is_for_sides else 2]
 
     def check(self, branching: Branching | None, fixing: FixingRule) -> None:
         if not isinstance(branching, ScenarioBranching) and self.formulation != "levels":
@@ -59,7 +65,16 @@ class Scip:
     def warm_up(self) -> None:
         import_module("ccpbench.backends.scip.run")
 
-    def solve(self, task: Task) -> Outcome:
-        from ccpbench.backends.scip.run import run
+    def warm_up_for(self, kind: str) -> None:
+        if kind == "random_coefficients":
+            import_module("ccpbench.backends.scip.coefficient_run")
+            import_module("ccpbench.backends.common.coefficients.preparation").load_kernels()
 
-        return run(self, task)
+    def solve(self, task: Task) -> Outcome:
+        from ccpbench.backends.scip.run import run, run_once
+
+        if task.problem.has_random_coefficients:
+            from ccpbench.backends.scip.coefficient_run import run_once as with_coefficients
+
+            return run(self, task, with_coefficients)
+        return run(self, task, run_once)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from typing import Any
 
 import numpy as np
 from pyscipopt import Variable
@@ -9,7 +10,7 @@ from scipy import sparse
 
 from ccpbench.backends.scip.rows import RowWriter, Terms, row_terms
 from ccpbench.core.scenarios.reduction import Reduced
-from ccpbench.core.support.arrays import Ints
+from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 # SCIP's relative tolerance of 1e-6 cannot overrun a budget smaller than this by a whole unit.
 _LARGEST_EXACT_BUDGET = 100_000
@@ -35,11 +36,11 @@ class Block:
         return self.reduced.budget <= _LARGEST_EXACT_BUDGET
 
     def add_supply_rows(self, technology: sparse.csr_array, x: list[Variable]) -> None:
-        """Tx >= v."""
+        """Tx >= v, for its own rows."""
         pairs = zip(self.surplus, self.reduced.floor, strict=True)
-        for row, (surplus, floor) in enumerate(pairs, self.rows.start):
+        for row, (surplus, floor) in enumerate(pairs):
             terms = [*row_terms(technology, row, x), (surplus, -1.0)]
-            self._writer.add(terms, lower=floor, name=f"supply{row}")
+            self._writer.add(terms, lower=floor, name=f"supply{self.rows.start + row}")
 
     def add_budget_row(self, covers: bool) -> None:
         """The knapsack over z, with or without the search for cover cuts."""
@@ -88,6 +89,18 @@ class Block:
         for w, depth in zip(self.w, depths.tolist(), strict=False):
             values += [(variable, 1.0) for variable in w[:depth]]
         return values
+
+    def leaks(self, solution: Any, given_up: Mask) -> Floats:
+        """For each scenario kept, how much a z that is only nearly zero lets it be missed."""
+        return self.shortfall(solution, given_up).max(axis=1, initial=0)
+
+    def shortfall(self, solution: Any, given_up: Mask) -> Floats:
+        """By how much v misses each row of each kept scenario, beyond rounding."""
+        value, reduced = self._writer.model.getSolVal, self.reduced
+        surplus = np.array([value(solution, variable) for variable in self.surplus])
+        shortfall = reduced.values - (reduced.floor + surplus + 1e-7 + 1e-9 * surplus)
+        shortfall[given_up] = 0
+        return shortfall
 
     def _variable(self, name: str, kind: str) -> Variable:
         variable = self._writer.model.addVar(name, kind)

@@ -1,12 +1,12 @@
 """Writes a problem into a SCIP model: x, the rows of X, and a block for each chance constraint."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from pyscipopt import Model, Variable
 
 from ccpbench.backends.scip.block import Block
-from ccpbench.backends.scip.rows import RowWriter, finite, pieces, row_terms
+from ccpbench.backends.scip.rows import RowWriter, pieces, row_terms, write_x
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.contracts.strategy import Propagation, uses_dominance
 from ccpbench.core.model.chance import ChanceConstraint
@@ -18,20 +18,21 @@ if TYPE_CHECKING:
     from ccpbench.backends.scip.backend import Scip
 
 
-class Formulation:
-    """The blocks share x and nothing else."""
+class Written(Protocol):
+    """A model with its variables."""
+
+    model: Model
+    x: list[Variable]
+    blocks: list[Block]
+
+
+class SideFormulation:
+    """For random right-hand sides. The blocks share x and nothing else."""
 
     def __init__(self, model: Model, options: "Scip", task: Task, lazy_pieces: bool) -> None:
         problem, writer = task.problem, RowWriter(model, task.should_stop)
         reductions = [_reduction(chance, options, task) for chance in problem.chance]
-        kinds = np.where(problem.integer, "I", "C").tolist()
-        self.model = model
-        self.x: list[Variable] = [
-            model.addVar(f"x{j}", kinds[j], finite(lower), finite(upper), cost)
-            for j, (lower, upper, cost) in enumerate(
-                zip(problem.lower, problem.upper, problem.cost, strict=True)
-            )
-        ]
+        self.model, self.x = model, write_x(model, problem)
         self.blocks = [
             Block(writer, reduced, rows)
             for reduced, rows in zip(reductions, problem.row_slices, strict=True)
@@ -42,7 +43,7 @@ class Formulation:
         ):
             writer.add(row_terms(problem.constraints, row, self.x), *sides, lazy=bool(lazy[row]))
         for block, chance in zip(self.blocks, problem.chance, strict=True):
-            block.add_supply_rows(problem.technology, self.x)
+            block.add_supply_rows(chance.technology, self.x)
             block.add_budget_row(covers=not options.tuned)
             if options.formulation == "levels":
                 block.add_level_rows()

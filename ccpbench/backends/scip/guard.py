@@ -8,7 +8,7 @@ from pyscipopt import SCIP_RESULT, Conshdlr, quicksum
 from ccpbench.backends.scip.part import Part
 from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.contracts.strategy import FREE
-from ccpbench.core.support.arrays import Floats, Mask
+from ccpbench.core.support.arrays import Mask
 
 
 class Guard(Conshdlr):
@@ -57,37 +57,32 @@ class Guard(Conshdlr):
         return self.consenfolp()
 
     def _is_faulty(self, part: Part, solution: Any) -> bool:
-        given_up, shortfall = self._read(part, solution)
-        return _overspends(part, given_up) or shortfall.max(initial=0) > 0
+        given_up = self._given_up(part, solution)
+        return (
+            _overspends(part, given_up) or part.block.leaks(solution, given_up).max(initial=0) > 0
+        )
 
     def _enforce(self, part: Part) -> int:
-        model = self.session.model
-        given_up, shortfall = self._read(part, None)
+        model, given_up = self.session.model, self._given_up(part, None)
         if _overspends(part, given_up):
             cover = [part.z[i] for i in np.flatnonzero(given_up)]
             model.addCons(quicksum(cover) <= len(cover) - 1)
             return SCIP_RESULT.CONSADDED
-        if shortfall.max(initial=0) <= 0:
+        if (leaks := part.block.leaks(None, given_up)).max(initial=0) <= 0:
             return SCIP_RESULT.FEASIBLE
-        scenario, row = np.unravel_index(shortfall.argmax(), shortfall.shape)
-        if part.state()[scenario] == FREE:
+        if part.state()[scenario := int(leaks.argmax())] == FREE:
             model.branchVar(part.z[scenario])
             return SCIP_RESULT.BRANCHED
+        row = part.block.shortfall(None, given_up)[scenario].argmax()
         height = part.reduced.values[scenario, row] - part.reduced.floor[row]
         infeasible, tightened = model.tightenVarLb(part.surplus[row], height, force=True)
         if infeasible:
             return SCIP_RESULT.CUTOFF
         return SCIP_RESULT.REDUCEDDOM if tightened else SCIP_RESULT.FEASIBLE
 
-    def _read(self, part: Part, solution: Any) -> tuple[Mask, Floats]:
-        """The rounded z, and by how much v misses each kept scenario beyond rounding."""
-        block, reduced = part.block, part.reduced
+    def _given_up(self, part: Part, solution: Any) -> Mask:
         value = self.session.model.getSolVal
-        given_up = np.array([value(solution, z) > 0.5 for z in block.z], dtype=np.bool_)
-        surplus = np.array([value(solution, variable) for variable in block.surplus])
-        shortfall = reduced.values - (reduced.floor + surplus + 1e-7 + 1e-9 * surplus)
-        shortfall[given_up] = 0
-        return given_up, shortfall
+        return np.array([value(solution, z) > 0.5 for z in part.block.z], dtype=np.bool_)
 
 
 def _overspends(part: Part, given_up: Mask) -> bool:

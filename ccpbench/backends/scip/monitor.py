@@ -20,7 +20,7 @@ class Monitor(Eventhdlr):
 
     def __init__(self, session: Session) -> None:
         self.session = session
-        self._objective = math.inf
+        self._objective = session.known
 
     def install(self) -> None:
         """Add the handler."""
@@ -44,7 +44,7 @@ class Monitor(Eventhdlr):
             return
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
             # The primal bound still holds the previous solution's value here.
-            self._objective = real(model.getSolObjVal(model.getBestSol()))
+            self._objective = min(real(model.getSolObjVal(model.getBestSol())), self.session.known)
         bound = min(real(model.getDualbound()), self._objective)
         self.session.task.report(
             self._objective, bound, model.getNTotalNodes(), self.session.fixings

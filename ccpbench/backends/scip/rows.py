@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from typing import Protocol
 
 import numpy as np
 from pyscipopt import Model, Variable
@@ -9,7 +10,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from scipy import sparse
 
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.support.arrays import Mask
+from ccpbench.core.support.arrays import Floats, Mask
 
 Terms = list[tuple[Variable, float]]
 
@@ -44,6 +45,28 @@ class RowWriter:
         expression = Expr({Term(variable): float(value) for variable, value in terms})
         row = ExprCons(expression, finite(lower), finite(upper))
         self.model.addCons(row, name, initial=not lazy, removable=lazy, separate=separate)
+
+
+class Columns(Protocol):
+    """A problem's variables, or an expansion's."""
+
+    @property
+    def cost(self) -> Floats: ...
+    @property
+    def lower(self) -> Floats: ...
+    @property
+    def upper(self) -> Floats: ...
+    @property
+    def integer(self) -> Mask: ...
+
+
+def write_x(model: Model, of: Columns) -> list[Variable]:
+    """Add the variables, with their costs and bounds."""
+    columns = zip(of.integer, of.lower, of.upper, of.cost, strict=True)
+    return [
+        model.addVar(f"x{j}", "I" if whole else "C", finite(lower), finite(upper), cost)
+        for j, (whole, lower, upper, cost) in enumerate(columns)
+    ]
 
 
 def row_terms(matrix: sparse.csr_array, row: int, x: list[Variable]) -> Terms:

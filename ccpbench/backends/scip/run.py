@@ -1,6 +1,8 @@
 """One SCIP solve: build the model, install the plugins, search, and read the answer."""
 
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -13,7 +15,7 @@ from ccpbench.backends.common.engine import OutOfTime
 from ccpbench.backends.common.recourse import Recourse
 from ccpbench.backends.scip.block import Block
 from ccpbench.backends.scip.branching import StrategyBranching
-from ccpbench.backends.scip.formulation import Formulation, lifts_before_merging
+from ccpbench.backends.scip.formulation import SideFormulation, lifts_before_merging
 from ccpbench.backends.scip.guard import Guard
 from ccpbench.backends.scip.mixing import MixingSeparator
 from ccpbench.backends.scip.monitor import Monitor, real
@@ -41,17 +43,17 @@ _STATUSES = {
 }
 _STRICT = {"numerics/feastol": 1e-9}
 _WITHIN_STRICT = Allowance(rounding=1e-9, noise=1e-9, absolute=1e-9)
-_POLISH_SECONDS = 1.0
+POLISH_SECONDS = 1.0
 _CLOCK_SLACK_SECONDS = 0.5
 
 
-def run(options: "Scip", task: Task) -> Outcome:
+def run(options: "Scip", task: Task, once: Callable[["Scip", Task], Outcome]) -> Outcome:
     """Solve the task with these options, and again more strictly if tolerances spoil the proof."""
-    outcome = _run_once(options, task)
+    outcome = once(options, task)
     if outcome.status != Status.OPTIMAL or _holds_up(task, outcome):
         return outcome
     strict = replace(options, parameters=options.parameters | _STRICT)
-    again = _run_once(strict, replace(task))  # The copy has not yet seen a small gap.
+    again = once(strict, replace(task))  # The copy has not yet seen a small gap.
     return replace(again, nodes=outcome.nodes + again.nodes)
 
 
@@ -64,7 +66,8 @@ def _holds_up(task: Task, outcome: Outcome) -> bool:
     return checked.ok and value - outcome.bound <= allowed
 
 
-def _run_once(options: "Scip", task: Task) -> Outcome:
+def run_once(options: "Scip", task: Task) -> Outcome:
+    """For random right-hand sides."""
     outcome = _attempt(options, task, lazy_pieces=options.tuned)
     if outcome.status == Status.UNBOUNDED and options.tuned and pieces(task.problem).any():
         # The ray may be one that only a row outside the LP stops.
@@ -73,21 +76,38 @@ def _run_once(options: "Scip", task: Task) -> Outcome:
 
 
 def _attempt(options: "Scip", task: Task, lazy_pieces: bool) -> Outcome:
+    with scip_model(options) as model:
+        try:
+            session = Session(task, SideFormulation(model, options, task, lazy_pieces))
+        except TimeoutError:
+            return Outcome(task.stop_status())
+        outcome = search(session, options)
+        if outcome.x is not None:
+            outcome = replace(outcome, x=_polished(session, outcome.x))
+        if len(session.parts) > 1:  # Pairs of scenarios are counted for one constraint only.
+            return outcome
+        figures = partial(dominance_figures, task.problem, lifts_before_merging(options, task))
+        return replace(outcome, late_statistics=figures)
+
+
+@contextmanager
+def scip_model(options: "Scip") -> Iterator[Model]:
+    """The plugins and the model refer to each other, so nothing else would free SCIP soon."""
     model = Model()
     model.hideOutput(not any(name.startswith("display/") for name in options.parameters))
     try:
-        try:
-            session = Session(task, Formulation(model, options, task, lazy_pieces))
-        except TimeoutError:
-            return Outcome(task.stop_status())
-        _configure(session, options)
-        _search(session)
-        if session.error:
-            raise session.error
-        return _outcome(session, options)
+        yield model
     finally:
-        # The plugins and the model refer to each other, so nothing else would free SCIP soon.
         model.free()
+
+
+def search(session: Session, options: "Scip") -> Outcome:
+    """Install the plugins and run SCIP. The solution is SCIP's own, in all its columns of x."""
+    _configure(session, options)
+    _optimise(session)
+    if session.error:
+        raise session.error
+    return _outcome(session)
 
 
 def _configure(session: Session, options: "Scip") -> None:
@@ -107,7 +127,7 @@ def _configure(session: Session, options: "Scip") -> None:
     model.setParam("randomization/randomseedshift", task.seed)
 
 
-def _search(session: Session) -> None:
+def _optimise(session: Session) -> None:
     """SCIP's clock also runs while the machine sleeps, so its time limit is not the last word."""
     task, model, spent = session.task, session.model, 0.0
     while True:
@@ -124,7 +144,7 @@ def _search(session: Session) -> None:
         spent = model.getSolvingTime()
 
 
-def _outcome(session: Session, options: "Scip") -> Outcome:
+def _outcome(session: Session) -> Outcome:
     task, model = session.task, session.model
     nodes = model.getNTotalNodes()
     statistics: dict[str, float] = {"lp_iterations": model.getNLPIterations()} if nodes else {}
@@ -136,21 +156,20 @@ def _outcome(session: Session, options: "Scip") -> Outcome:
             "pruned_nodes": session.pruned_nodes,
         }
     status = _STATUSES.get(model.getStatus()) or task.stop_status()
-    x = _best_solution(session) if model.getNSols() and status != Status.UNBOUNDED else None
+    x = None
+    if model.getNSols() and status != Status.UNBOUNDED:
+        best = model.getBestSol()
+        x = np.array([model.getSolVal(best, variable) for variable in session.formulation.x])
     bound = -math.inf if status == Status.UNBOUNDED else real(model.getDualbound())
-    if len(session.parts) > 1:  # Pairs of scenarios are counted for one constraint only.
-        return Outcome(status, x, bound, nodes, statistics)
-    figures = partial(dominance_figures, task.problem, lifts_before_merging(options, task))
-    return Outcome(status, x, bound, nodes, statistics, figures)
+    return Outcome(status, x, bound, nodes, statistics)
 
 
-def _best_solution(session: Session) -> Floats:
+def _polished(session: Session, x: Floats) -> Floats:
     """SCIP's solution, re-solved for its choice of scenarios so that no tolerance is left in it."""
     task, best = session.task, session.model.getBestSol()
     assert best is not None
-    x = np.array([best[variable] for variable in session.formulation.x])
     v = np.concatenate([_demand(block, best) for block in session.formulation.blocks])
-    grace = Task(task.problem, None, task.fixing, time_limit=task.seconds_left() + _POLISH_SECONDS)
+    grace = Task(task.problem, None, task.fixing, time_limit=task.seconds_left() + POLISH_SECONDS)
     try:
         polished = Recourse(grace).complete(v, np.rint(x[task.problem.integer]))
     except (OutOfTime, ArithmeticError):

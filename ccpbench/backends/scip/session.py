@@ -1,12 +1,13 @@
 """What the callbacks of one SCIP solve share."""
 
+import math
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
 from pyscipopt import SCIP_RESULT, Model
 
-from ccpbench.backends.scip.formulation import Formulation
+from ccpbench.backends.scip.formulation import Written
 from ccpbench.backends.scip.part import Part
 from ccpbench.core.contracts.backend import Task
 
@@ -16,7 +17,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 class Session:
     """The task, its formulation, a part for each chance constraint, and the counters."""
 
-    def __init__(self, task: Task, formulation: Formulation) -> None:
+    def __init__(self, task: Task, formulation: Written, known: float = math.inf) -> None:
+        """`known` is the cost of a solution that SCIP is not given."""
+        self.known = known
         self.task = task
         self.formulation = formulation
         self.model: Model = formulation.model

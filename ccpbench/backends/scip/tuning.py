@@ -15,6 +15,8 @@ def tune(session: Session) -> None:
     """Set the base parameters and add the heuristic."""
     model, integers = session.model, np.flatnonzero(session.task.problem.integer)
     model.setParams(BASE)
+    if session.task.problem.has_random_coefficients:  # These come with a first solution.
+        return
     # With more integers, X may be a hard problem of its own, which needs SCIP's usual treatment.
     if len(integers) <= _FEW_INTEGERS:
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
