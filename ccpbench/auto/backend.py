@@ -22,7 +22,7 @@ class Auto:
     default_branching: ClassVar[str] = Boxcut.default_branching
     packages: ClassVar[tuple[str, ...]] = Boxcut.packages
     honours: ClassVar[tuple[str, ...]] = ("gap", "threads")
-    takes: ClassVar[tuple[str, ...]] = ("several_constraints",)
+    takes: ClassVar[tuple[str, ...]] = ("several_constraints", "random_coefficients")
 
     prover: Literal["observe", "highs"] = "observe"
 
@@ -33,7 +33,15 @@ class Auto:
         Boxcut().warm_up()
         import_module("ccpbench.auto.run")
 
+    def warm_up_for(self, kind: str) -> None:
+        if kind == "random_coefficients":
+            import_module("ccpbench.auto.coefficients.turns").load_kernels()
+
     def solve(self, task: Task) -> Outcome:
+        if task.problem.has_random_coefficients:
+            from ccpbench.auto.coefficients.turns import Turns
+
+            return Turns(task, trusts_search=self.prover == "observe").run()
         from ccpbench.auto.run import run
 
         return run(task, trusts_boxcut=self.prover == "observe")

@@ -13,7 +13,6 @@ from scipy import sparse
 from ccpbench.auto.risk_cuts import RiskCut
 from ccpbench.backends.common.mip.messages import Mip
 from ccpbench.core.contracts.backend import Task
-from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 # These heuristics take most of HiGHS's time on small models, and stages 2 and 3 do their job.
@@ -58,7 +57,7 @@ class LevelModel:
         scenario, level = stack.entries.scenario[order].astype(np.int64), stack.entries.level[order]
         w_of = level - levels.row_of(level)  # Each row before it has a floor, which has no w.
         drops = _picking(row, rows, levels.steps[levels.start[row] + self._level]).T
-        weights, budget = _budget_rows(stack, stack.weights, stack.scenario_owner)
+        weights, budget = budget_rows(stack.budgets, stack.weights, stack.scenario_owner)
         blocks = [
             [task.problem.technology, drops, None],
             [None, _picking(chained, count) - _picking(chained + 1, count), None],
@@ -91,8 +90,8 @@ class RiskModel:
         for at, cut in enumerate(cuts):
             before, after = [None] * at, [None] * (len(cuts) - at - 1)
             drops = _picking(cut.row, len(top), cut.width).T
-            risks, budget = _budget_rows(
-                task.stack, cut.risk * (1 - 1e-9), task.stack.row_owner[cut.row]
+            risks, budget = budget_rows(
+                task.stack.budgets, cut.risk * (1 - 1e-9), task.stack.row_owner[cut.row]
             )
             blocks += [[task.problem.technology, *before, drops, *after]]
             blocks += [[None, *before, -risks, *after]]
@@ -133,17 +132,17 @@ def _beside_x(task: Task, blocks: list[list[Any]], sides: list[Floats], binary: 
     )
 
 
-def _budget_rows(stack: Stack, weights: Any, owners: Ints) -> tuple[sparse.csr_array, Floats]:
+def budget_rows(budgets: Ints, weights: Any, owners: Ints) -> tuple[sparse.csr_array, Floats]:
     """A budget too large to be exact gets some slack, and weights lost in that are left out.
 
     Otherwise HiGHS divides its rounding errors by them, and can cut off what just fits.
     """
-    large, budgets = stack.budgets > _LARGEST_EXACT_BUDGET, stack.budgets[owners]
-    shares = np.where(weights > _SLACK * budgets / 10, weights / np.maximum(budgets, 1), 0)
+    large, own = budgets > _LARGEST_EXACT_BUDGET, budgets[owners]
+    shares = np.where(weights > _SLACK * own / 10, weights / np.maximum(own, 1), 0)
     entries = np.where(large[owners], shares * _LARGEST_EXACT_BUDGET, weights)
     rows = _picking(owners, len(large), entries).T.tocsr()
     rows.eliminate_zeros()
-    return rows, np.where(large, (1 + _SLACK) * _LARGEST_EXACT_BUDGET, stack.budgets)
+    return rows, np.where(large, (1 + _SLACK) * _LARGEST_EXACT_BUDGET, budgets)
 
 
 def _picking(columns: Ints, width: int, values: Floats | None = None) -> sparse.csr_array:
