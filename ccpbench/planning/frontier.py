@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from ccpbench.planning.guarantee.outcome import Guarantee
 
-Point = dict[str, Any]
+FrontierRow = dict[str, Any]
 Instances = Iterable[tuple[Fraction, Problem]]
 
 _MAY_BE_MISSING = (
@@ -100,7 +100,7 @@ def varying(problem: Problem, vary: str | Iterable[str] | None) -> Callable[[Fra
     )
 
 
-def _plain(instances: Instances, setting: Setting, limits: Limits) -> Iterator[Point]:
+def _plain(instances: Instances, setting: Setting, limits: Limits) -> Iterator[FrontierRow]:
     last: dict[str, float] | None = None
     for epsilon, instance in instances:
         result = solve(
@@ -122,7 +122,7 @@ def _guaranteed(
     limits: Limits,
     confidence: float | str,
     hold_out: str,
-) -> Iterator[Point]:
+) -> Iterator[FrontierRow]:
     # Importing scipy.stats takes half a second, which a plain frontier is spared.
     from ccpbench.planning.guarantee import try_guarantee
 
@@ -146,7 +146,7 @@ def _guaranteed(
 
 def _point(
     epsilon: Fraction, instance: Problem, found: "Result | Guarantee", **values: float | None
-) -> Point:
+) -> FrontierRow:
     risk, each = found.violation_probability, found.reliabilities
     point = {
         "epsilon": float(instance.chance[0].epsilon if len(instance.chance) == 1 else epsilon),

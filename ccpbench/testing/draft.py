@@ -12,7 +12,7 @@ from ccpbench.core.model.problem import Problem
 
 
 @dataclass
-class Column:
+class DraftColumn:
     """A variable."""
 
     cost: float
@@ -22,7 +22,7 @@ class Column:
 
 
 @dataclass
-class Row:
+class DraftRow:
     """A row of X or, if it has `cells`, a random ">=" row with those values in the scenarios."""
 
     terms: dict[int, float]
@@ -31,25 +31,25 @@ class Row:
     cells: list[float] = field(default_factory=list)
 
 
-class Draft(Random):
+class ProblemDraft(Random):
     """A covering model with short decimal numbers, and the source of its random choices."""
 
     def __init__(self, seed: int, more_rows: int = 0) -> None:
         super().__init__(seed)
         count, share = self.randint(2, 10), self.choice([0, 0, 0.5, 1])
         self.columns = [
-            Column(self.decimal(1, 20), integer=self.random() < share)
+            DraftColumn(self.decimal(1, 20), integer=self.random() < share)
             for _ in range(self.randint(2, 4))
         ]
         for column in self.columns:
             if self.random() < 0.3:
                 column.upper = self.randint(20, 120)
         self.random_rows = [
-            Row(self.some_terms(0.1), cells=[self.decimal(1, 100) for _ in range(count)])
+            DraftRow(self.some_terms(0.1), cells=[self.decimal(1, 100) for _ in range(count)])
             for _ in range(self.randint(1, 3) + more_rows)
         ]
         self.rows = [
-            Row(self.some_terms(0.3), upper=self.randint(50, 500))
+            DraftRow(self.some_terms(0.3), upper=self.randint(50, 500))
             for _ in range(self.randint(0, 2))
         ]
         unequal = self.random() < 0.4
@@ -70,7 +70,7 @@ class Draft(Random):
         chosen = self.sample(range(len(self.columns)), self.randint(1, min(3, len(self.columns))))
         return {j: self.randint(1, 5) * (-1 if self.random() < negative else 1) for j in chosen}
 
-    def add(self, column: Column) -> int:
+    def add(self, column: DraftColumn) -> int:
         """Append a variable, and return its index."""
         self.columns.append(column)
         return len(self.columns) - 1
@@ -101,7 +101,7 @@ class Draft(Random):
             name=name,
         )
 
-    def _matrix(self, rows: Sequence[Row]) -> Any:
+    def _matrix(self, rows: Sequence[DraftRow]) -> Any:
         width = len(self.columns)
         return _short([[row.terms.get(j, 0) for j in range(width)] for row in rows]).reshape(
             -1, width

@@ -29,7 +29,7 @@ from ccpbench.core.support.arrays import Floats, Mask, States
 from ccpbench.core.support.errors import InputError
 from ccpbench.core.support.integrality import most_infeasible
 from ccpbench.solving import solve
-from ccpbench.tree.relaxation import Relaxation, Relaxed, Restriction
+from ccpbench.tree.relaxation import DrawnLp, Relaxed, Restriction
 
 _MOST_SCENARIOS = 60
 _MOST_CELLS = 1500
@@ -85,7 +85,7 @@ class Grower:
         self._branching, self._propagation = branching, Propagation(branching, fixing)
         self._reduced = reduced = reduce(form.problem)
         self._on_levels = isinstance(branching, LevelBranching)
-        self._relaxation = Relaxation(form.problem, reduced, self._on_levels)
+        self._relaxation = DrawnLp(form.problem, reduced, self._on_levels)
         labels = np.array(problem.scenario_labels or range(1, len(problem.weights) + 1), dtype=str)
         self._labels = ["=".join(labels[reduced.group == at]) for at in range(len(reduced))]
         self._problem = problem

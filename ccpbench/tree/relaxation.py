@@ -35,7 +35,7 @@ class Relaxed(NamedTuple):
     prices: Floats
 
 
-class Relaxation:
+class DrawnLp:
     """The big-M model on the raw scenarios, as in the paper's figures, or the level model."""
 
     def __init__(self, problem: Problem, reduced: Reduced, with_levels: bool) -> None:

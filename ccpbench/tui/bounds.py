@@ -9,7 +9,7 @@ from textual_plot import HiResMode, PlotWidget
 
 from ccpbench.bench.results.record import TracePoint
 from ccpbench.core.support.arrays import Floats
-from ccpbench.tui.model import Row
+from ccpbench.tui.model import RunRow
 
 _INCUMBENT, _BOUND = "dark_orange", "deep_sky_blue1"
 _NOTHING = {
@@ -37,7 +37,7 @@ class Bounds(Container):
             ("incumbent", _INCUMBENT), " ", ("bound", _BOUND), (" against seconds", "grey70")
         )
 
-    def show(self, row: Row | None) -> None:
+    def show(self, row: RunRow | None) -> None:
         """Redraw, if there is news."""
         trace = row.trace if row else []
         points = np.array(trace, dtype=np.float64).reshape(-1, 3)

@@ -19,7 +19,7 @@ SOLVED_STATES = ("optimal", "infeasible", "unbounded", "gap_limit")
 
 
 @dataclass(slots=True)
-class Row:
+class RunRow:
     """One run. `state` is one word, in capitals if it needs attention."""
 
     position: int
@@ -109,7 +109,7 @@ class Board:
         spent = sum(min(row.seconds or 0, self._typical[row.setting]) for row in running)
         return max(self._waiting_seconds - spent, 0) / max(min(self.live.jobs, self._unfinished), 1)
 
-    def log(self, row: Row) -> str:
+    def log(self, row: RunRow) -> str:
         """The end of a run's output, then anything that the checks found."""
         try:
             with self.results.store.log_path(row.run.key).open("rb") as file:
@@ -126,10 +126,12 @@ class Board:
             len({getattr(r, a) for r in plan.runs}) > 1 for a in ("seed", "permutation")
         )
         self.rows = [
-            Row(at, run, run.instance + f" s{run.seed}" * seeds + f" p{run.permutation}" * orders)
+            RunRow(
+                at, run, run.instance + f" s{run.seed}" * seeds + f" p{run.permutation}" * orders
+            )
             for at, run in enumerate(plan.runs)
         ]
-        self._by_key: dict[str, list[Row]] = defaultdict(list)
+        self._by_key: dict[str, list[RunRow]] = defaultdict(list)
         for row in self.rows:
             self._by_key[row.run.key].append(row)
         self.counts = Counter(waiting=len(self.rows))

@@ -14,11 +14,11 @@ from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from ccpbench.core.support.wording import duration, number, percent, plain
-from ccpbench.tui.model import SOLVED_STATES, Row
+from ccpbench.tui.model import SOLVED_STATES, RunRow
 
 
-class Column(NamedTuple):
-    """`field` is the attribute of a `Row` that it shows and sorts by."""
+class RunColumn(NamedTuple):
+    """`field` is the attribute of a `RunRow` that it shows and sorts by."""
 
     heading: str
     field: str
@@ -32,21 +32,21 @@ def _count(value: int | None) -> str:
 
 
 _COLUMNS = (
-    Column("Instance", "label", 0, str, numeric=False),
-    Column("Setting", "setting", 0, str, numeric=False),
-    Column(
+    RunColumn("Instance", "label", 0, str, numeric=False),
+    RunColumn("Setting", "setting", 0, str, numeric=False),
+    RunColumn(
         "State",
         "state",
         10,
         lambda state: state.replace("memory_", "mem ").replace("_", " "),
         False,
     ),
-    Column("Incumbent", "objective", 13, number),
-    Column("Bound", "bound", 13, number),
-    Column("Gap", "gap", 7, percent),
-    Column("Nodes", "nodes", 6, _count),
-    Column("Fixed", "fixings", 6, _count),
-    Column("Time", "seconds", 6, duration),
+    RunColumn("Incumbent", "objective", 13, number),
+    RunColumn("Bound", "bound", 13, number),
+    RunColumn("Gap", "gap", 7, percent),
+    RunColumn("Nodes", "nodes", 6, _count),
+    RunColumn("Fixed", "fixings", 6, _count),
+    RunColumn("Time", "seconds", 6, duration),
 )
 _ROOMY = 100
 _TONES = {"running": "active", "loading": "active", "waiting": "idle", "skipped": "idle"}
@@ -77,21 +77,21 @@ class RunTable(ScrollView, can_focus=True):
 
     def __init__(self) -> None:
         super().__init__()
-        self.shown: list[Row] = []
+        self.shown: list[RunRow] = []
         self.following = True
-        self._rows: list[Row] = []
+        self._rows: list[RunRow] = []
         self._cursor = 0
-        self._sorted_by: Column | None = None
+        self._sorted_by: RunColumn | None = None
         self._descending = False
         self._words: list[str] = []
         self._longest = (0, 0)
 
     @property
-    def selected(self) -> Row | None:
+    def selected(self) -> RunRow | None:
         """The run under the cursor."""
         return self.shown[self._cursor] if self.shown else None
 
-    def show(self, rows: list[Row], rearrange: bool) -> None:
+    def show(self, rows: list[RunRow], rearrange: bool) -> None:
         """Redraw, and sort and filter again if some run's state has changed."""
         if rows is not self._rows:
             self._rows, rearrange = rows, True
@@ -179,7 +179,7 @@ class RunTable(ScrollView, can_focus=True):
             segments += [Segment(cell.plain, own), Segment(" ", style)]
         return Strip(segments).crop_extend(0, self.size.width, style)
 
-    def _sort(self, column: Column | None, descending: bool) -> None:
+    def _sort(self, column: RunColumn | None, descending: bool) -> None:
         self._sorted_by, self._descending, self.following = column, descending, False
         self._arrange()
         self._place(0)

@@ -81,7 +81,7 @@ def test_boxcut_finishes_when_highs_goes_wrong(fault, monkeypatch):
         ending = session.MipEnding.FAILED if fault == "fails" else session.MipEnding.INFEASIBLE
         return session.News(1.0, float("inf"), ending=ending)
 
-    monkeypatch.setattr(session.Session, "_solve", faulty)
+    monkeypatch.setattr(session.HighsSession, "_solve", faulty)
     problem, truth = solved(lot_sizing, 0)
     result = ccpbench.solve(problem, BY_HIGHS)
     assert_agrees(result, truth)

@@ -6,13 +6,13 @@ from ortools.sat.python import cp_model
 
 import ccpbench
 from ccpbench.backends.cpsat import screening
-from ccpbench.backends.cpsat.discrete import Choices
+from ccpbench.backends.cpsat.discrete import DiscreteVariables
 from ccpbench.testing import tiny_problem
 
 
 def solutions(if_then):
     model = cp_model.CpModel()
-    choices = Choices(model, ccpbench.reduce(ccpbench.paper_example()), if_then)
+    choices = DiscreteVariables(model, ccpbench.reduce(ccpbench.paper_example()), if_then)
     found = set()
 
     class Collect(cp_model.CpSolverSolutionCallback):

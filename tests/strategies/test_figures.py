@@ -7,7 +7,7 @@ from ccpbench import Node, paper_example, reduce
 from ccpbench.core.contracts.strategy import Propagation
 from ccpbench.strategies.fixing import Approximate, Exact, NoFixing
 from ccpbench.strategies.scenario import Classic, DominanceBranching
-from ccpbench.tree.relaxation import Relaxation, Restriction
+from ccpbench.tree.relaxation import DrawnLp, Restriction
 
 PROBLEM = paper_example()
 REDUCED = reduce(PROBLEM)
@@ -22,7 +22,7 @@ def replay(decisions, branching, fixing):
         state, bounds = Propagation(branching, fixing)(Node(REDUCED, state))
     deepest = REDUCED.levels.deepest
     at = Restriction(state, 0 * deepest, deepest, PROBLEM.lower, PROBLEM.upper)
-    relaxed = Relaxation(PROBLEM, REDUCED, with_levels=False).solve(at)
+    relaxed = DrawnLp(PROBLEM, REDUCED, with_levels=False).solve(at)
     sets = ("".join(str(i + 1) for i in np.flatnonzero(state == value)) for value in (0, 1))
     return *sets, relaxed and round(relaxed.value, 1), bounds.tolist()
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Floats, Mask, Ranks
 
-TOLERANCE = 1e-9
+LP_TOLERANCE = 1e-9
 _HIGHS = highspy.HighsModelStatus
 _SLICE = 1.0
 _UNFINISHED = (_HIGHS.kTimeLimit, _HIGHS.kIterationLimit)
@@ -114,8 +114,8 @@ class HighsEngine:
         self._task, self._size = task, 0
         self.highs = quiet_highs()
         self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
-        self.highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)
+        self.highs.setOptionValue("primal_feasibility_tolerance", LP_TOLERANCE)
+        self.highs.setOptionValue("dual_feasibility_tolerance", LP_TOLERANCE)
         self.solution = highspy.HighsSolution()
         self.work = 0.0
 

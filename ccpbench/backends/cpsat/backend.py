@@ -54,8 +54,8 @@ class CpSat:
         import_module("ccpbench.backends.cpsat.search")
 
     def solve(self, task: Task) -> Outcome:
-        from ccpbench.backends.cpsat.search import Search
+        from ccpbench.backends.cpsat.search import BendersSearch
 
         if uses_dominance(task.branching, task.fixing):
             check_size(max(map(len, task.stack.parts)))
-        return Search(task, self.if_then, max(self.workers, task.threads)).run()
+        return BendersSearch(task, self.if_then, max(self.workers, task.threads)).run()

@@ -9,7 +9,7 @@ from ccpbench.core.scenarios.reduction import Reduced
 from ccpbench.core.support.arrays import Ints
 
 
-class Choices:
+class DiscreteVariables:
     """`w[k][l]` says that row k goes deeper than level l, and `z[i]` gives up scenario i."""
 
     def __init__(self, model: cp_model.CpModel, reduced: Reduced, if_then: bool) -> None:

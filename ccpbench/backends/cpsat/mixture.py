@@ -25,7 +25,7 @@ _TOUCHING = 0.02
 _DUAL_ERROR = 1e-12
 
 
-class Mixture:
+class MixtureLp:
     """Each constraint's demand is a mixture of depth vectors that keeps the budget on average.
 
     Depth vectors are columns, which minimum cuts supply. The budget may be overrun at a penalty, so

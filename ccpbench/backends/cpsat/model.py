@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ccpbench.backends.cpsat.discrete import Choices
+from ccpbench.backends.cpsat.discrete import DiscreteVariables
 from ccpbench.backends.cpsat.region import Region
 from ccpbench.backends.cpsat.scaling import LARGEST_SUM, in_integers
 from ccpbench.backends.cpsat.subproblem import Cut
@@ -44,7 +44,7 @@ class SatModel:
     ) -> None:
         self._task, self._region = task, region
         self._model = model = cp_model.CpModel()
-        self._choices = [Choices(model, part, if_then) for part in region.stack.parts]
+        self._choices = [DiscreteVariables(model, part, if_then) for part in region.stack.parts]
         for choices, pairs in zip(self._choices, region.implications, strict=True):
             choices.imply(pairs)
         self._w = [row for choices in self._choices for row in choices.w]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ccpbench.backends.cpsat.benders import Benders
 from ccpbench.backends.cpsat.lagrangian import Lagrangian
-from ccpbench.backends.cpsat.mixture import Mixture
+from ccpbench.backends.cpsat.mixture import MixtureLp
 from ccpbench.backends.cpsat.model import Point
 from ccpbench.backends.cpsat.region import Region
 from ccpbench.backends.cpsat.rounding import rounded_demand
@@ -40,7 +40,7 @@ class Screening:
         context: Context,
         region: Region,
         lessons: Lessons,
-        mixture: Mixture,
+        mixture: MixtureLp,
         subproblem: Subproblem,
         benders: Benders,
     ) -> None:

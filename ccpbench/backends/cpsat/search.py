@@ -9,7 +9,7 @@ from ccpbench.backends.common.recourse import Recourse
 from ccpbench.backends.cpsat.benders import Benders
 from ccpbench.backends.cpsat.integers import WIDE, direct_cuts, integer_domains
 from ccpbench.backends.cpsat.ledger import Ledger
-from ccpbench.backends.cpsat.mixture import Mixture
+from ccpbench.backends.cpsat.mixture import MixtureLp
 from ccpbench.backends.cpsat.model import Point
 from ccpbench.backends.cpsat.region import Region
 from ccpbench.backends.cpsat.rounding import rounded_demand
@@ -25,7 +25,7 @@ class _DomainsTooWide(Exception):
     """The incumbent has improved so much that it pays to start again with narrower domains."""
 
 
-class Search:
+class BendersSearch:
     """Bounds the problem by LPs, screens the integers, and settles whatever is left."""
 
     def __init__(self, task: Task, if_then: bool, workers: int) -> None:
@@ -72,7 +72,7 @@ class Search:
         relaxed = self._relaxed[in_model].clip(lower, upper)
         lessons.add(subproblem.cut(task.stack.floor, relaxed)[0])
         benders.evaluate(Point(region.stack.levels.top, np.ceil(relaxed - 1e-9)), lessons)
-        mixture = Mixture(task, region.stack, in_model, max(abs(ledger.origin), 1.0))
+        mixture = MixtureLp(task, region.stack, in_model, max(abs(ledger.origin), 1.0))
         best = mixture.bound(lower, upper, ledger.cutoff)
         if best:
             ledger.raise_bound(best.bound(lower, upper))

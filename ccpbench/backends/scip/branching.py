@@ -6,7 +6,7 @@ import numpy as np
 from pyscipopt import SCIP_RESULT, Branchrule, Variable
 
 from ccpbench.backends.scip.block import PRICED_ROW
-from ccpbench.backends.scip.part import Part, local_bounds, lp_values, transformed
+from ccpbench.backends.scip.part import ChancePart, local_bounds, lp_values, transformed
 from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.contracts.strategy import (
     Box,
@@ -59,11 +59,11 @@ class StrategyBranching(Branchrule):
     def branchexecext(self, *_: Any) -> dict[str, int]:
         return {"result": SCIP_RESULT.DIDNOTRUN}
 
-    def _fractionality(self, part: Part) -> float:
+    def _fractionality(self, part: ChancePart) -> float:
         z = lp_values(part.z)
         return float(np.minimum(z, 1 - z).sum())
 
-    def _scenario(self, part: Part) -> Variable | None:
+    def _scenario(self, part: ChancePart) -> Variable | None:
         z = lp_values(part.z)
         # SCIP branches because something is fractional, but that may be in another constraint.
         if len(self.session.parts) > 1 and not any_fractional(z):
@@ -71,7 +71,7 @@ class StrategyBranching(Branchrule):
         scenario = checked_choice(part.branching, part.node(part.state()), z)
         return None if scenario is None else part.z[scenario]
 
-    def _level(self, part: Part, branching: LevelBranching) -> Variable | None:
+    def _level(self, part: ChancePart, branching: LevelBranching) -> Variable | None:
         w = [transformed(self.session.model, row) for row in part.block.w]
         values = [lp_values(row) for row in w]
         if not any_fractional(np.concatenate(values)):

@@ -14,7 +14,7 @@ _STEP_WORK = 3e-4
 _PATIENCE_WHEN_BEHIND, _PATIENCE_WHEN_AHEAD = 3, 25
 
 
-class Plan(NamedTuple):
+class PricedSolution(NamedTuple):
     """A solution, a depth vector within every budget that it covers, and its prices."""
 
     x: Floats
@@ -30,7 +30,7 @@ class Exchange:
         self._problem, self._stack = task.problem, stack
         self.recourse = Recourse(task)
 
-    def improve(self, depths: Ints, integers: Floats, incumbent: float) -> Plan | None:
+    def improve(self, depths: Ints, integers: Floats, incumbent: float) -> PricedSolution | None:
         """The best plan found from `depths`, with the integers of x fixed at these values."""
         best = self._descend(depths, integers)
         while best is not None:
@@ -44,7 +44,9 @@ class Exchange:
                 break
         return best
 
-    def _descend(self, depths: Ints, integers: Floats, undone: Ints | None = None) -> Plan | None:
+    def _descend(
+        self, depths: Ints, integers: Floats, undone: Ints | None = None
+    ) -> PricedSolution | None:
         """Deepen one row at a time. The first step avoids the rows that were deeper in `undone`."""
         plan = self._plan(depths, integers)
         allowed = np.ones(len(depths), np.bool_) if undone is None else depths >= undone
@@ -58,7 +60,7 @@ class Exchange:
             plan, allowed = following, np.ones_like(allowed)
         return plan
 
-    def _plan(self, depths: Ints, integers: Floats) -> Plan | None:
+    def _plan(self, depths: Ints, integers: Floats) -> PricedSolution | None:
         levels, recourse = self._stack.levels, self.recourse
         recourse.work += _STEP_WORK
         x = recourse.complete(levels.at(depths), integers)
@@ -67,7 +69,7 @@ class Exchange:
         prices = np.abs(recourse.solution.row_dual[: len(depths)])
         # A row with slack covers more than it was asked to, which frees some of the budget.
         reached = np.minimum(depths, levels.reached_by(self._problem.technology @ x))
-        return Plan(x, recourse.value, self._relaxed(reached), prices)
+        return PricedSolution(x, recourse.value, self._relaxed(reached), prices)
 
     def _relaxed(self, depths: Ints) -> Ints:
         """The deepest vector that gives up no more scenarios than `depths`."""
@@ -85,7 +87,7 @@ class Exchange:
         )
         return None if (deeper == depths).all() else self._relaxed(deeper)
 
-    def _takebacks(self, plan: Plan, count: int) -> list[Ints]:
+    def _takebacks(self, plan: PricedSolution, count: int) -> list[Ints]:
         """Depth vectors that each keep one more scenario, the cheapest for its weight first."""
         supply, found = self._problem.technology @ plan.x, []
         for part, rows in self._stack:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr, quicksum
 
-from ccpbench.backends.scip.part import Part
+from ccpbench.backends.scip.part import ChancePart
 from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.contracts.strategy import FREE
 from ccpbench.core.support.arrays import Mask
@@ -56,13 +56,13 @@ class Guard(Conshdlr):
     def consenfops(self, *_: Any) -> dict[str, int]:
         return self.consenfolp()
 
-    def _is_faulty(self, part: Part, solution: Any) -> bool:
+    def _is_faulty(self, part: ChancePart, solution: Any) -> bool:
         given_up = self._given_up(part, solution)
         return (
             _overspends(part, given_up) or part.block.leaks(solution, given_up).max(initial=0) > 0
         )
 
-    def _enforce(self, part: Part) -> int:
+    def _enforce(self, part: ChancePart) -> int:
         model, given_up = self.session.model, self._given_up(part, None)
         if _overspends(part, given_up):
             cover = [part.z[i] for i in np.flatnonzero(given_up)]
@@ -80,10 +80,10 @@ class Guard(Conshdlr):
             return SCIP_RESULT.CUTOFF
         return SCIP_RESULT.REDUCEDDOM if tightened else SCIP_RESULT.FEASIBLE
 
-    def _given_up(self, part: Part, solution: Any) -> Mask:
+    def _given_up(self, part: ChancePart, solution: Any) -> Mask:
         value = self.session.model.getSolVal
         return np.array([value(solution, z) > 0.5 for z in part.block.z], dtype=np.bool_)
 
 
-def _overspends(part: Part, given_up: Mask) -> bool:
+def _overspends(part: ChancePart, given_up: Mask) -> bool:
     return bool(part.reduced.weights[given_up].sum() > part.reduced.budget)

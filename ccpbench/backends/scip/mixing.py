@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from pyscipopt import SCIP_RESULT, Sepa
 
-from ccpbench.backends.scip.part import Part, lp_values
+from ccpbench.backends.scip.part import ChancePart, lp_values
 from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.scenarios.reduction import Reduced
 from ccpbench.core.support.arrays import Floats, Ints, Ranks
@@ -65,7 +65,7 @@ class MixingSeparator(Sepa):
                 result = found
         return {"result": result}
 
-    def _separate(self, part: Part, sets: list[_MixingSet]) -> int:
+    def _separate(self, part: ChancePart, sets: list[_MixingSet]) -> int:
         model = self.session.model
         z, surplus = lp_values(part.z), lp_values(part.surplus)
         result = SCIP_RESULT.DIDNOTFIND

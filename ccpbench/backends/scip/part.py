@@ -10,7 +10,7 @@ from ccpbench.core.contracts.strategy import Branching, FixingRule, Node, Propag
 from ccpbench.core.support.arrays import Floats, States
 
 
-class Part:
+class ChancePart:
     """A block's strategies, and its variables in the problem that SCIP has transformed."""
 
     def __init__(

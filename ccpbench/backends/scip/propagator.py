@@ -5,7 +5,7 @@ from typing import Any
 
 from pyscipopt import SCIP_RESULT, Conshdlr
 
-from ccpbench.backends.scip.part import Part
+from ccpbench.backends.scip.part import ChancePart
 from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.contracts.strategy import GIVEN_UP
 from ccpbench.core.support.arrays import States
@@ -23,7 +23,7 @@ class Propagator(Conshdlr):
     def __init__(self, session: Session) -> None:
         self.session = session
         # For each part, the state that its strategies last arrived at, and its bounds on surplus.
-        self._settled: dict[Part, tuple[bytes, list[float]]] = {}
+        self._settled: dict[ChancePart, tuple[bytes, list[float]]] = {}
 
     def install(self) -> None:
         """Add the handler and its one constraint. It runs before each LP, in probing too."""
@@ -68,7 +68,7 @@ class Propagator(Conshdlr):
                 result = found
         return result
 
-    def _propagate_part(self, part: Part) -> int:
+    def _propagate_part(self, part: ChancePart) -> int:
         before = after = part.state()
         settled, heights = self._settled.get(part, (None, []))
         # SCIP calls again after every round of its own propagators, mostly with nothing new.
@@ -84,7 +84,7 @@ class Propagator(Conshdlr):
         tightened = any(tightened for _, tightened in outcomes)
         return SCIP_RESULT.REDUCEDDOM if tightened else SCIP_RESULT.DIDNOTFIND
 
-    def _fix(self, part: Part, before: States, after: States) -> list[tuple[bool, bool]]:
+    def _fix(self, part: ChancePart, before: States, after: States) -> list[tuple[bool, bool]]:
         model, z = self.session.model, part.z
         changed = (before != after).nonzero()[0]
         outcomes = [
@@ -95,7 +95,7 @@ class Propagator(Conshdlr):
             self.session.fixings += sum(tightened for _, tightened in outcomes)
         return outcomes
 
-    def _raise_bounds(self, part: Part, heights: list[float]) -> list[tuple[bool, bool]]:
+    def _raise_bounds(self, part: ChancePart, heights: list[float]) -> list[tuple[bool, bool]]:
         return [
             self.session.model.tightenVarLb(surplus, height)
             for surplus, height in zip(part.surplus, heights, strict=True)

@@ -8,9 +8,9 @@ import numpy as np
 from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT, Heur
 
 from ccpbench.backends.common.engine import OutOfTime
-from ccpbench.backends.scip.exchange import Exchange, Plan
+from ccpbench.backends.scip.exchange import Exchange, PricedSolution
 from ccpbench.backends.scip.monitor import real
-from ccpbench.backends.scip.part import Part, lp_values, transformed
+from ccpbench.backends.scip.part import ChancePart, lp_values, transformed
 from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats, Ints
@@ -62,7 +62,7 @@ class Rounding(Heur):
         self._failures += 1
         return {"result": SCIP_RESULT.DIDNOTFIND}
 
-    def _search(self, integers: Floats, incumbent: float) -> Plan | None:
+    def _search(self, integers: Floats, incumbent: float) -> PricedSolution | None:
         recourse = self._exchange.recourse
         if any_fractional(integers) and recourse.dives_are_long:
             return None
@@ -75,7 +75,7 @@ class Rounding(Heur):
             integers = x[recourse.integers]
         return self._exchange.improve(depths, np.rint(integers), incumbent)
 
-    def _offer(self, plan: Plan) -> bool:
+    def _offer(self, plan: PricedSolution) -> bool:
         """SCIP checks the plan in the original variables, as presolving may have cut it off."""
         model, formulation = self.session.model, self.session.formulation
         pairs = list(zip(formulation.x, plan.x.tolist(), strict=True))
@@ -87,7 +87,7 @@ class Rounding(Heur):
         return bool(model.trySol(solution, printreason=False))
 
 
-def _rounded(part: Part) -> Ints:
+def _rounded(part: ChancePart) -> Ints:
     """The depth vector that gives up scenarios by falling z, as far as the budget goes."""
     reduced = part.reduced
     order = np.argsort(-lp_values(part.z), kind="stable")

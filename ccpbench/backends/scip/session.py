@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pyscipopt import SCIP_RESULT, Model
 
 from ccpbench.backends.scip.formulation import Written
-from ccpbench.backends.scip.part import Part
+from ccpbench.backends.scip.part import ChancePart
 from ccpbench.core.contracts.backend import Task
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -24,7 +24,7 @@ class Session:
         self.formulation = formulation
         self.model: Model = formulation.model
         self.parts = [
-            Part(block, strategies, task.should_stop)
+            ChancePart(block, strategies, task.should_stop)
             for block, strategies in zip(formulation.blocks, task.strategies, strict=True)
         ]
         self.error: BaseException | None = None

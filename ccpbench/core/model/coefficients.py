@@ -74,8 +74,8 @@ class RandomCoefficients:
         return sizes[middle, np.arange(len(self))]
 
 
-Place: TypeAlias = tuple[int | str, int | str]
-Coefficients: TypeAlias = RandomCoefficients | Mapping[Place, ArrayLike]
+EntryKey: TypeAlias = tuple[int | str, int | str]
+Coefficients: TypeAlias = RandomCoefficients | Mapping[EntryKey, ArrayLike]
 
 
 def resolved(

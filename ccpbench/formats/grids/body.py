@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from ccpbench.core.support.errors import InputError, note
 from ccpbench.formats.grids.grid import TEXT, Grid, check_size
-from ccpbench.formats.grids.header import HEADER_WITHIN, REMARK, Row, filled, find_header
+from ccpbench.formats.grids.header import HEADER_WITHIN, REMARK, TextRow, filled, find_header
 from ccpbench.formats.names import RowNames
 from ccpbench.formats.spelling import tidy
 
@@ -21,7 +21,7 @@ _PROSE = re.compile(r"\s*[*\u2020]|\D*:(\s|$)")
 
 
 def from_rows(
-    source: str, rows: Iterable[Row], names: RowNames, unit: str, separator: str | None = None
+    source: str, rows: Iterable[TextRow], names: RowNames, unit: str, separator: str | None = None
 ) -> Grid:
     """Find the header among numbered rows of text, and gather what is below it."""
     remaining = iter(rows)
@@ -47,8 +47,8 @@ def from_rows(
 
 
 def with_headings(
-    source: str, rows: Iterable[Row], names: RowNames, headings: Sequence[str]
-) -> Iterator[Row]:
+    source: str, rows: Iterable[TextRow], names: RowNames, headings: Sequence[str]
+) -> Iterator[TextRow]:
     """The rows under `headings`, unless they have a header of their own."""
     remaining = iter(rows)
     head = list(islice(remaining, HEADER_WITHIN))
@@ -59,12 +59,14 @@ def with_headings(
     return chain(head, remaining)
 
 
-def _data_rows(source: str, rows: Iterable[Row], header: list[str], unit: str) -> Iterator[Row]:
+def _data_rows(
+    source: str, rows: Iterable[TextRow], header: list[str], unit: str
+) -> Iterator[TextRow]:
     """Rows of the header's width, without blank ones, comments, repeated headers and footnotes."""
     width, first, after_blank = len(header), True, False
     # Under the headings 1, 2, 3, a line 1, 2, 3 is a scenario.
     repeat = header if any(map(str.isalpha, "".join(header))) else None
-    footnotes: list[Row] = []
+    footnotes: list[TextRow] = []
     gap, label = None, ": "
     for place, cells in rows:
         text = "".join(cells).strip()

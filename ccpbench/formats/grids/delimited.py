@@ -14,7 +14,7 @@ from ccpbench.formats.grids.grid import Grid, check_size
 from ccpbench.formats.grids.header import (
     HEADER_WITHIN,
     REMARK,
-    Row,
+    TextRow,
     filled,
     find_header,
     is_numeral,
@@ -71,7 +71,7 @@ class _Text:
 
     def score(self, separator: str) -> _Score:
         """How well a separator accounts for the first lines."""
-        head: list[Row] = []
+        head: list[TextRow] = []
         with suppress(InputError):  # It is raised again if this separator turns out to be right.
             head.extend(islice(self._rows(separator), HEADER_WITHIN))
         if self._headings and not find_header(head, self._names.without_renaming()).matches:
@@ -95,7 +95,7 @@ class _Text:
         cells = filled(header) if separator != " " else 0
         return _Score(explains, found.matches, is_clean, has_row_names, cells)
 
-    def _align_header(self, head: list[Row], separator: str) -> bool:
+    def _align_header(self, head: list[TextRow], separator: str) -> bool:
         """Mend a header that is a cell off its rows. Returns whether those begin with a name."""
         found = find_header(head, self._names)
         if not found.matches or found.is_vertical:
@@ -122,7 +122,7 @@ class _Text:
         is_text = is_quoted or not any(map(is_numeral, firsts))
         return is_text and (bool(self._names.find(header[0])) or not is_numeral(body[0][1]))
 
-    def _rows(self, separator: str) -> Iterator[Row]:
+    def _rows(self, separator: str) -> Iterator[TextRow]:
         lines = (line[0] for line in _LINE.finditer(self._text))
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         start = 1
@@ -141,7 +141,7 @@ class _Text:
             ) from None
 
 
-def _data(rows: Sequence[Row]) -> list[Sequence[str]]:
+def _data(rows: Sequence[TextRow]) -> list[Sequence[str]]:
     """The rows that could be scenarios."""
     return [
         cells

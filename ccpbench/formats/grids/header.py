@@ -8,7 +8,7 @@ from statistics import median_high
 from ccpbench.formats.names import RowNames
 from ccpbench.formats.spelling import STORED
 
-Row = tuple[int, Sequence[str]]
+TextRow = tuple[int, Sequence[str]]
 
 HEADER_WITHIN = 100
 # A comment or a Markdown fence, but no spreadsheet error such as #N/A or #DIV/0!.
@@ -44,7 +44,7 @@ def filled(cells: Sequence[str]) -> int:
     return sum(bool(cell.strip()) for cell in cells)
 
 
-def find_header(head: Sequence[Row], names: RowNames) -> Header:
+def find_header(head: Sequence[TextRow], names: RowNames) -> Header:
     """The row that names most of the model's rows. If none does, the first of full width."""
     rows = [cells for _, cells in head]
     if not rows:

@@ -15,7 +15,7 @@ import openpyxl
 from ccpbench.core.support.errors import InputError, note, suggest
 from ccpbench.formats.grids.body import from_rows, with_headings
 from ccpbench.formats.grids.grid import UNSAVED, Grid, stored
-from ccpbench.formats.grids.header import HEADER_WITHIN, Row, find_header
+from ccpbench.formats.grids.header import HEADER_WITHIN, TextRow, find_header
 from ccpbench.formats.names import RowNames
 from ccpbench.formats.options import TableOptions, texts
 
@@ -51,7 +51,7 @@ class _Workbook:
         if not self.titles:
             raise InputError(f"{source}: the workbook has no sheet of cells.")
 
-    def rows(self, title: str) -> Iterator[Row]:
+    def rows(self, title: str) -> Iterator[TextRow]:
         """A sheet's rows as text."""
         with self._reading():
             if not self._has_formulas:

@@ -3,13 +3,13 @@
 import math
 
 from ccpbench.core.support.errors import InputError, note, suggest
-from ccpbench.formats.models.linear import INFINITE, Draft
+from ccpbench.formats.models.linear import INFINITE, ModelDraft
 
 
 class BoundLines:
     """Remembers the line of each variable's last bound, so that a fault can be shown there."""
 
-    def __init__(self, source: str, draft: Draft) -> None:
+    def __init__(self, source: str, draft: ModelDraft) -> None:
         self._source, self._draft = source, draft
         self._lines: dict[str, int] = {}
         self._unused: list[str] = []

@@ -48,7 +48,7 @@ class LinearModel:
     lost_sense: LostSense | None = None
 
 
-class Draft:
+class ModelDraft:
     """A model under construction. Variables and rows keep the order in which they first appear."""
 
     def __init__(self) -> None:

@@ -6,7 +6,7 @@ from scipy import sparse
 from ccpbench.backends.boxcut.dense import certificate, simplex
 from ccpbench.backends.boxcut.dense.simplex import COST, LOWER, UPPER, VALUE
 from ccpbench.backends.common.engine import (
-    TOLERANCE,
+    LP_TOLERANCE,
     Doubt,
     Engine,
     HighsEngine,
@@ -120,7 +120,7 @@ class DenseEngine:
         x, cost = numbers[VALUE, :width].copy(), numbers[COST, :width]
         if ending == simplex.BLOCKED:
             bound, size = certificate.dual_bound(*lp, np.zeros(width), y, x)
-            return LpEnding.INFEASIBLE if bound > 10 * (TOLERANCE + _GAP * size) else None
+            return LpEnding.INFEASIBLE if bound > 10 * (LP_TOLERANCE + _GAP * size) else None
         if ending == simplex.SOLVED and certificate.is_feasible(*lp, x, height):
             bound, size = certificate.dual_bound(*lp, cost, y, x)
             if (value := float(cost @ x)) - bound <= _GAP * (1 + size) < np.inf:

@@ -109,7 +109,7 @@ def best_within(
 class _Thread:
     def __init__(self, order: Order, send: Callable[[News], None]) -> None:
         self._replies: SimpleQueue[Reply | None] = SimpleQueue()
-        self._thread = threading.Thread(target=session.Session(order, self._replies, send).run)
+        self._thread = threading.Thread(target=session.HighsSession(order, self._replies, send).run)
         self._thread.start()
 
     def send(self, reply: Reply) -> None:

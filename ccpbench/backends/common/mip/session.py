@@ -29,7 +29,7 @@ _WORK_BETWEEN_NEWS = 0.02
 _ROOT_CALLS, _ROOT_FACTOR = 40, 6
 
 
-class Session:
+class HighsSession:
     """Follows an order, sending news and taking replies from `inbox`."""
 
     def __init__(
@@ -135,7 +135,7 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     try:
-        Session(inbox.get(), inbox, send).run()
+        HighsSession(inbox.get(), inbox, send).run()
     finally:
         os._exit(0)
 

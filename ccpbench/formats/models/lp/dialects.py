@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ccpbench.formats.models.linear import Draft
+from ccpbench.formats.models.linear import ModelDraft
 from ccpbench.formats.models.lp.tokens import OPERATORS, Tokens
 
 _GLPK_CONSTANT = re.compile(r"\\\* constant term = ([-+]?\d+(?:\.\d*)?(?:e[-+]?\d+)?) \*\\")
@@ -65,7 +65,7 @@ def refuse_split_names(tokens: Tokens, dialect: Dialect) -> None:
             )
 
 
-def refuse_arithmetic_in_names(tokens: Tokens, draft: Draft) -> None:
+def refuse_arithmetic_in_names(tokens: Tokens, draft: ModelDraft) -> None:
     """The format lets x/2 be a name. Beside a variable x, nobody means it so."""
     for name in draft.columns:
         if (

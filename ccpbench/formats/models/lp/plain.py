@@ -6,7 +6,7 @@ does not to the full grammar. None of them refuses anything.
 
 import math
 
-from ccpbench.formats.models.linear import INFINITE, Draft
+from ccpbench.formats.models.linear import INFINITE, ModelDraft
 from ccpbench.formats.models.lp.headings import FIRST_WORDS
 from ccpbench.formats.models.lp.tokens import COMPARISONS, INFINITY, OPERATORS, Token, Tokens
 
@@ -14,7 +14,7 @@ _SPECIAL = FIRST_WORDS | {*INFINITY}
 _SIGN_VALUES: dict[Token, float] = {"+": 1.0, "-": -1.0}
 
 
-def plain_terms(tokens: Tokens, draft: Draft, columns: list[int], values: list[float]) -> None:
+def plain_terms(tokens: Tokens, draft: ModelDraft, columns: list[int], values: list[float]) -> None:
     """Terms `+ 3 x` and `- x`, where x is a known variable or a simple name, and no keyword."""
     items, known, at = tokens.items, draft.columns, tokens.at
     while (sign := _SIGN_VALUES.get(items[at])) or not columns:  # The first needs no sign.
@@ -33,7 +33,7 @@ def plain_terms(tokens: Tokens, draft: Draft, columns: list[int], values: list[f
     tokens.at = at
 
 
-def plain_rows(tokens: Tokens, draft: Draft) -> None:
+def plain_rows(tokens: Tokens, draft: ModelDraft) -> None:
     """Rows `name: + 3 x - y <= 4` that end their line."""
     items = tokens.items
     while isinstance(name := items[start := tokens.at], str) and items[start + 1] == ":":
@@ -61,7 +61,7 @@ def plain_rows(tokens: Tokens, draft: Draft) -> None:
         tokens.at = end
 
 
-def plain_bounds(tokens: Tokens, draft: Draft) -> None:
+def plain_bounds(tokens: Tokens, draft: ModelDraft) -> None:
     """Bounds `0 <= x <= 4` of known variables, which end their line."""
     while True:
         lower, first, name, second, upper = tokens.items[tokens.at : tokens.at + 5]
@@ -80,7 +80,7 @@ def plain_bounds(tokens: Tokens, draft: Draft) -> None:
         tokens.at += 5
 
 
-def plain_names(tokens: Tokens, draft: Draft) -> list[int]:
+def plain_names(tokens: Tokens, draft: ModelDraft) -> list[int]:
     """A list of known variables that are no keywords."""
     columns = []
     while isinstance(name := tokens.items[tokens.at], str) and name in draft.columns:

@@ -4,7 +4,7 @@ import math
 
 from ccpbench.core.support.errors import note, suggest
 from ccpbench.formats.models.bounds import BoundLines
-from ccpbench.formats.models.linear import ONLY_LINEAR, Draft, LinearModel, LostSense
+from ccpbench.formats.models.linear import ONLY_LINEAR, LinearModel, LostSense, ModelDraft
 from ccpbench.formats.models.lp import dialects, plain
 from ccpbench.formats.models.lp.headings import (
     Heading,
@@ -33,7 +33,7 @@ def read_lp(source: str, text: str) -> LinearModel:
 
 class _LpReader:
     def __init__(self, source: str, text: str) -> None:
-        self._tokens, self._draft = Tokens(source, text), Draft()
+        self._tokens, self._draft = Tokens(source, text), ModelDraft()
         self._dialect = dialects.dialect_of(text, self._tokens)
         self._bound_lines = BoundLines(source, self._draft)
         self._binaries: list[int] = []

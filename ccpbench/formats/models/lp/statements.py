@@ -3,7 +3,7 @@
 import math
 
 from ccpbench.formats.models.bounds import BoundLines
-from ccpbench.formats.models.linear import ONLY_LINEAR, Draft
+from ccpbench.formats.models.linear import ONLY_LINEAR, ModelDraft
 from ccpbench.formats.models.lp.headings import spelt_heading
 from ccpbench.formats.models.lp.terms import Sum, read_name, read_number, read_sum
 from ccpbench.formats.models.lp.tokens import COMPARISONS, OPERATORS, SIGNS, Tokens
@@ -21,7 +21,7 @@ def read_label(tokens: Tokens) -> str:
     return label if isinstance(label, str) else f"{label:.15g}"
 
 
-def read_row(tokens: Tokens, draft: Draft) -> None:
+def read_row(tokens: Tokens, draft: ModelDraft) -> None:
     """A row such as `name: x + y >= 2` or `name: 1 <= x + y <= 2`."""
     name = read_label(tokens)
     owner = f"the row '{name}'" if name else "this row"
@@ -46,7 +46,7 @@ def read_row(tokens: Tokens, draft: Draft) -> None:
     draft.add_terms(draft.add_row(name, lower, upper, constant), columns, values)
 
 
-def read_bound(tokens: Tokens, draft: Draft, lines: BoundLines) -> int:
+def read_bound(tokens: Tokens, draft: ModelDraft, lines: BoundLines) -> int:
     """A bound such as `x <= 4`, `0 <= x <= 4` or `x free`. Returns the variable's position."""
     before = after = None
     if (value := read_number(tokens, draft.columns)) is not None:
@@ -71,7 +71,7 @@ def read_bound(tokens: Tokens, draft: Draft, lines: BoundLines) -> int:
     return column
 
 
-def _side_before(tokens: Tokens, draft: Draft) -> tuple[str, float] | None:
+def _side_before(tokens: Tokens, draft: ModelDraft) -> tuple[str, float] | None:
     """The `1 <=` of a row with two sides, turned round to `>= 1`."""
     start = tokens.at
     value = read_number(tokens, draft.columns)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Container
 from typing import NoReturn
 
-from ccpbench.formats.models.linear import INFINITE, ONLY_LINEAR, Draft
+from ccpbench.formats.models.linear import INFINITE, ONLY_LINEAR, ModelDraft
 from ccpbench.formats.models.lp.headings import Section, spelt_heading
 from ccpbench.formats.models.lp.plain import plain_terms
 from ccpbench.formats.models.lp.tokens import INFINITY, OPERATORS, SIGNS, Tokens
@@ -15,7 +15,7 @@ Sum = tuple[list[int], list[float], float]
 _BAD_END = re.compile(r"^[,;/\u2013\u2014\xd7\xb7\d]|[,;]$")
 
 
-def read_sum(tokens: Tokens, draft: Draft, owner: str) -> Sum:
+def read_sum(tokens: Tokens, draft: ModelDraft, owner: str) -> Sum:
     """The columns, coefficients and constant of a sum with at least one term."""
     columns: list[int] = []
     values: list[float] = []
@@ -77,7 +77,7 @@ def _coefficient(tokens: Tokens) -> tuple[float, bool]:
     return sign * token, True
 
 
-def _variable(tokens: Tokens, draft: Draft, owner: str, has_number: bool) -> int | None:
+def _variable(tokens: Tokens, draft: ModelDraft, owner: str, has_number: bool) -> int | None:
     """The variable of a term, or None if the number before it stands alone."""
     if tokens.peek() == "[":
         _refuse_product(tokens, owner)

@@ -4,16 +4,16 @@ import math
 
 from ccpbench.core.support.errors import note
 from ccpbench.formats.models.bounds import BoundLines
-from ccpbench.formats.models.linear import INFINITE, ONLY_LINEAR, Draft
+from ccpbench.formats.models.linear import INFINITE, ONLY_LINEAR, ModelDraft
 from ccpbench.formats.models.mps.cards import Deck
-from ccpbench.formats.models.mps.rows import OneSet, Rows
+from ccpbench.formats.models.mps.rows import DeclaredRows, OneSet
 
 _MARKERS = {"'INTORG'": True, "'INTEND'": False}
 _WITH_VALUE = ("LO", "UP", "FX", "LI", "UI")
 _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 
 
-def read_columns(deck: Deck, rows: Rows, draft: Draft) -> None:
+def read_columns(deck: Deck, rows: DeclaredRows, draft: ModelDraft) -> None:
     """The variables, their coefficients, and which of them are marked as integers."""
     is_integer, current, seen = False, None, set[str]()
     for line, fields in deck.cards("COLUMNS"):
@@ -41,7 +41,7 @@ def read_columns(deck: Deck, rows: Rows, draft: Draft) -> None:
                 draft.add_terms(rows.positions[row], [column], [value])
 
 
-def read_bounds(deck: Deck, draft: Draft) -> None:
+def read_bounds(deck: Deck, draft: ModelDraft) -> None:
     """The bounds. A marked integer that gets none is binary."""
     lines, sets = BoundLines(deck.source, draft), OneSet(deck, "BOUNDS")
     unbounded = set(draft.integer)
@@ -67,7 +67,7 @@ def read_bounds(deck: Deck, draft: Draft) -> None:
 
 
 def _name_and_value(
-    deck: Deck, line: int, fields: list[str], draft: Draft, sets: OneSet
+    deck: Deck, line: int, fields: list[str], draft: ModelDraft, sets: OneSet
 ) -> tuple[str, float]:
     """The set's name may be missing, and a number may be there though none is needed."""
     needs_value, rest = fields[0].upper() in _WITH_VALUE, fields[1:]
@@ -85,7 +85,7 @@ def _name_and_value(
     return rest[0], deck.number(rest[1], line) if rest[1:] else math.nan
 
 
-def _apply(draft: Draft, kind: str, column: int, value: float) -> None:
+def _apply(draft: ModelDraft, kind: str, column: int, value: float) -> None:
     if kind in ("LO", "LI", "FX"):
         draft.lower[column] = value
     if kind in ("UP", "UI", "FX"):

@@ -3,7 +3,7 @@
 import re
 
 from ccpbench.core.support.errors import note
-from ccpbench.formats.models.linear import Draft, LostSense
+from ccpbench.formats.models.linear import LostSense, ModelDraft
 
 _GLPK = re.compile(r"^\* Class: (?s:.*)^\* Format: +(Free|Fixed) MPS$", re.MULTILINE)
 _CBC = re.compile(r"^ N  OBJROW$", re.MULTILINE)
@@ -14,7 +14,7 @@ _PULP_SENSE = re.compile(r"\*SENSE:(Max|Min)imize\s*$", re.MULTILINE)
 _PULP_4 = re.compile(r"\.\d{12}e(\d|-\d\s)")
 
 
-def allow_for_writer(source: str, text: str, draft: Draft) -> None:
+def allow_for_writer(source: str, text: str, draft: ModelDraft) -> None:
     """Give the objective the sense and the signs that it had in the tool that wrote the file."""
     head = text[:1000]
     if _GLPK.search(head):  # For all others, the objective's RHS is minus its constant.
@@ -33,6 +33,6 @@ def allow_for_writer(source: str, text: str, draft: Draft) -> None:
         draft.lost_sense = LostSense.NEGATED
 
 
-def _undo_negation(source: str, draft: Draft, tool: str) -> None:
+def _undo_negation(source: str, draft: ModelDraft, tool: str) -> None:
     note(f"{source}: {tool} negated the costs of this maximisation. Their signs are changed back.")
     draft.maximize, draft.cost = True, {column: -cost for column, cost in draft.cost.items()}

@@ -3,11 +3,11 @@
 import re
 
 from ccpbench.core.support.errors import InputError
-from ccpbench.formats.models.linear import Draft, LinearModel
+from ccpbench.formats.models.linear import LinearModel, ModelDraft
 from ccpbench.formats.models.mps.cards import Deck, fixed_deck, free_deck
 from ccpbench.formats.models.mps.columns import read_bounds, read_columns
 from ccpbench.formats.models.mps.dialects import allow_for_writer
-from ccpbench.formats.models.mps.rows import Rows
+from ccpbench.formats.models.mps.rows import DeclaredRows
 
 _SENSE = re.compile(r"(MAX|MIN)(IMI[SZ]E|IMUM)?", re.IGNORECASE)
 
@@ -25,7 +25,7 @@ def read_mps(source: str, text: str) -> LinearModel:
 
 
 def _model(deck: Deck, text: str) -> LinearModel:
-    draft, rows = Draft(), Rows(deck)
+    draft, rows = ModelDraft(), DeclaredRows(deck)
     read_columns(deck, rows, draft)
     rows.add_to(draft)
     read_bounds(deck, draft)

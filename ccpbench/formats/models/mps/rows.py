@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 
 from ccpbench.core.support.errors import note, suggest
-from ccpbench.formats.models.linear import INFINITE, Draft
+from ccpbench.formats.models.linear import INFINITE, ModelDraft
 from ccpbench.formats.models.mps.cards import ROW_SECTIONS, Deck
 
 
-class Rows:
+class DeclaredRows:
     """The rows that a file declares. An N row other than the objective constrains nothing."""
 
     def __init__(self, deck: Deck) -> None:
@@ -39,7 +39,7 @@ class Rows:
                 self._deck.fail(line, f"the ROWS section has no row '{name[:40]}'. {hint}")
             yield name, self._deck.number(text, line)
 
-    def add_to(self, draft: Draft) -> None:
+    def add_to(self, draft: ModelDraft) -> None:
         """Give the draft its rows with their sides, and the objective's constant."""
         sides, ranges = self._vector("RHS"), self._vector("RANGES")
         draft.offset -= sides.get(self.objective or "", 0.0)

@@ -7,7 +7,7 @@ from typing import Any
 import pulp
 
 from ccpbench.core.support.errors import InputError
-from ccpbench.formats.models.linear import ONLY_LINEAR, Draft, LinearModel
+from ccpbench.formats.models.linear import ONLY_LINEAR, LinearModel, ModelDraft
 
 MODEL_TYPES = (pulp.LpProblem,)
 
@@ -16,7 +16,7 @@ def convert(problem: Any) -> LinearModel:
     """The problem, under the names that PuLP's own objects report."""
     if problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2:
         raise InputError(f"it has an SOS constraint. {ONLY_LINEAR}")
-    draft = Draft()
+    draft = ModelDraft()
     identities: dict[str, int] = {}  # PuLP 4 makes a new object at each access, with one hash.
 
     def columns(terms: Any) -> list[int]:

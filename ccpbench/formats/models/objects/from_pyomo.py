@@ -9,7 +9,7 @@ from pyomo.core.expr.visitor import identify_variables, replace_expressions
 from pyomo.repn import generate_standard_repn
 
 from ccpbench.core.support.errors import InputError
-from ccpbench.formats.models.linear import ONLY_LINEAR, Draft, LinearModel
+from ccpbench.formats.models.linear import ONLY_LINEAR, LinearModel, ModelDraft
 
 MODEL_TYPES = (BlockData,)
 
@@ -40,7 +40,7 @@ def convert(model: Any) -> LinearModel:
 
 class _Converter:
     def __init__(self, model: Any) -> None:
-        self._model, self._draft = model, Draft()
+        self._model, self._draft = model, ModelDraft()
         self._columns: dict[int, int] = {}
         # Pyomo takes a fixed variable for a constant, which a table would then replace along with
         # the right-hand side. An unfixed stand-in keeps it on the left.
