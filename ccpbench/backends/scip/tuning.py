@@ -13,14 +13,16 @@ _ROOT_ROUNDS = 30
 
 def tune(session: Session) -> None:
     """Set the base parameters and add the heuristic."""
-    model, integers = session.model, np.flatnonzero(session.task.problem.integer)
+    model, problem = session.model, session.task.problem
+    integers = np.flatnonzero(problem.integer)
     model.setParams(BASE)
-    if session.task.problem.has_random_coefficients:  # These come with a first solution.
+    if problem.has_random_coefficients:  # These come with a first solution.
         return
     # With more integers, X may be a hard problem of its own, which needs SCIP's usual treatment.
     if len(integers) <= _FEW_INTEGERS:
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setParam("separating/maxroundsroot", _ROOT_ROUNDS)
-        for column in integers:
+        # Splitting a wide integer's range first can go on for long without moving the bound.
+        for column in integers[(problem.upper - problem.lower)[integers] <= 1]:
             model.chgVarBranchPriority(session.formulation.x[column], 1)
     Rounding(session).install()
