@@ -101,7 +101,7 @@ class Solutions:
         while True:
             ending = lp.solve(~given_up)
             if ending is LpEnding.UNBOUNDED:
-                is_point = lp.least(0 * e.cost, ~given_up, math.inf) == 0
+                is_point = self._goes_far(~given_up)
                 if is_point and not any_fractional(lp.x[e.integer]):
                     raise EndlessSolution(lp.x[: len(self._task.problem.cost)])
                 return given_up if is_point else None
@@ -118,6 +118,22 @@ class Solutions:
                     return given_up
                 before = self._task.cutoff(lp.value)
             given_up = more
+
+    def _goes_far(self, kept: Mask) -> bool:
+        """Find a point with a ray that suits all the scenarios it covers, and not just those kept.
+
+        A point may happen to cover others that bound the cost. Any point below that bound misses
+        one of them, so this ends.
+        """
+        e, lp, ceiling = self._expansion, self.lp, math.inf
+        while lp.least(0 * e.cost, kept, ceiling) == 0:
+            x = lp.x
+            lowest = lp.least(e.cost, kept | (e.by_scenario(e.misses(x)) <= 0), math.inf)
+            if not math.isfinite(lowest):
+                lp.x = x
+                return True
+            ceiling = min(lowest, ceiling) - 1 - abs(lowest)
+        return False
 
     def _giving_up_more(self, given_up: Mask, allowed: Mask | bool) -> Mask | None:
         e = self._expansion
