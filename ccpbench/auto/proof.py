@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
+from ccpbench.auto.exactness import objective_scale, proving_options
 from ccpbench.auto.formulations import NO_SUB_MIPS, Formulation, LevelModel, RiskModel
 from ccpbench.auto.risk_cuts import risk_cut
 from ccpbench.auto.shares import SMALL, proof_cost
@@ -20,9 +20,6 @@ _MANY_ENTRIES = 5000
 # The relaxation is left once it could close no more than this share of the gap.
 _NEARLY_DONE = 0.05
 _MOST_COVERS = 20
-# HiGHS's tolerance on the objective is absolute, so a small objective is scaled up toward this.
-_OBJECTIVE = 2.0**10
-_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
 
 
 class Proof:
@@ -129,13 +126,10 @@ class Proof:
             self._model = RiskModel(task, [risk_cut(task.stack, root) for root in roots])
         else:
             self._model = LevelModel(task, self._covers)
-        size = min(abs(bound), abs(bound + task.gap_offset), _OBJECTIVE)
-        self._scale, self._known = 2.0 ** math.floor(math.log2(_OBJECTIVE / max(size, 1))), math.inf
-        options: dict[str, Any] = _OPTIONS | NO_SUB_MIPS | {"random_seed": task.seed}
+        self._scale, self._known = objective_scale(task, bound), math.inf
+        options = proving_options(task) | NO_SUB_MIPS
         # On a small model this one is quick, and finds what would take stage 2 several rounds.
         options["mip_heuristic_run_rens"] = proof_cost(task) < SMALL
-        if task.threads > 2:
-            options |= {"threads": task.threads - 1, "parallel": "on"}
         # The level formulation's LP is highly degenerate, and the more so the larger it is.
         slowness = 1 + (not self._relaxes) * (len(task.stack.entries.level) / 1200) ** 2
         mip = self._model.mip._replace(cost=self._model.mip.cost * self._scale)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy import sparse
 
+from ccpbench.auto.exactness import objective_scale, proving_options
 from ccpbench.auto.formulations import NO_SUB_MIPS, budget_rows
 from ccpbench.backends.common.coefficients.expansion import Expansion
 from ccpbench.backends.common.coefficients.solutions import Solutions
@@ -13,10 +14,7 @@ from ccpbench.backends.common.mip.run import MipRun
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Mask
 
-_OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
 _MOST_COVERS = 20
-# HiGHS's tolerance on the objective is absolute, so a small objective is scaled up toward this.
-_OBJECTIVE = 2.0**10
 
 
 class BigM:
@@ -32,11 +30,8 @@ class BigM:
     ) -> None:
         self._task, self._expansion, self._solutions = task, expansion, solutions
         self._ceiling, self._covers = solutions.cutoff, list[Mask]()
-        size = min(abs(solutions.value), abs(solutions.value + task.gap_offset), _OBJECTIVE)
-        self._scale = 2.0 ** math.floor(math.log2(_OBJECTIVE / max(size, 1)))
-        self._options = _OPTIONS | ({} if heuristics else NO_SUB_MIPS) | {"random_seed": task.seed}
-        if task.threads > 2:
-            self._options |= {"threads": task.threads - 1, "parallel": "on"}
+        self._scale = objective_scale(task, solutions.value)
+        self._options = proving_options(task) | ({} if heuristics else NO_SUB_MIPS)
         self._run = self._start()
         self.bound, self.work, self.nodes, self.is_over = -math.inf, 0.0, 0, False
 

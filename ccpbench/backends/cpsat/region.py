@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ccpbench.core.model.quantiles import quantile_bounds
-from ccpbench.core.scenarios.reduction import COVERED, Reduced, distinct_rows
+from ccpbench.core.scenarios.reduction import COVERED, Reduced, merged_rows
 from ccpbench.core.scenarios.stack import Stack
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 
@@ -67,9 +67,7 @@ def _rest(part: Reduced, left: Mask, floor: Floats, budget: int) -> Reduced:
     floor = quantile_bounds(demands, np.append(part.weights[left], budget + 1), budget)
     undecided = np.flatnonzero(left & (part.values > floor).any(axis=1))
     lifted = np.maximum(part.values[undecided], floor)
-    first, merged_into = distinct_rows(lifted)
-    weights = np.zeros(len(first), dtype=np.int64)
-    np.add.at(weights, merged_into, part.weights[undecided])
+    first, merged_into, weights = merged_rows(lifted, part.weights[undecided])
     group = np.full(len(part), COVERED, dtype=np.int64)
     group[undecided] = merged_into
     return Reduced(floor, lifted[first], weights, budget, group)

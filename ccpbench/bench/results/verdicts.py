@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ccpbench.bench.results.record import Known, Record, Verdict
 from ccpbench.core.contracts.result import Status
-from ccpbench.core.model.verify import TOLERANCE
+from ccpbench.core.model.tolerance import TOLERANCE
 
 _ABSOLUTE = 1e-7
 

@@ -63,12 +63,20 @@ def reduce(
     undecided = np.flatnonzero((demands > floor).any(axis=1) & (problem.weights > 0))
     raw = demands[undecided]
     lifted = np.maximum(raw, floor)
-    first, merged_into = distinct_rows(lifted if merge == "lifted" else raw)
-    weights = np.zeros(len(first), dtype=np.int64)
-    np.add.at(weights, merged_into, problem.weights[undecided])
+    first, merged_into, weights = merged_rows(
+        lifted if merge == "lifted" else raw, problem.weights[undecided]
+    )
     group = np.full(len(demands), COVERED, dtype=np.int64)
     group[undecided] = merged_into
     return Reduced(floor, lifted[first], weights, problem.budget, group)
+
+
+def merged_rows(table: Floats, weights: Ints) -> tuple[Ints, Ints, Ints]:
+    """As `distinct_rows`, and then the weight of each distinct row."""
+    first, merged_into = distinct_rows(table)
+    sums = np.zeros(len(first), dtype=np.int64)
+    np.add.at(sums, merged_into, weights)
+    return first, merged_into, sums
 
 
 def distinct_rows(table: Floats) -> tuple[Ints, Ints]:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.scenarios.reduction import distinct_rows
+from ccpbench.core.scenarios.reduction import merged_rows
 from ccpbench.core.support.arrays import Floats, Ints, Mask
 
 _NOISE = 1e-9
@@ -169,9 +169,8 @@ def lowest_values(matrix: sparse.csr_array, lower: Floats, upper: Floats) -> Flo
 def _merged(part: ChanceConstraint) -> ChanceConstraint:
     weighty = np.flatnonzero(part.weights)
     values = [part.coefficients.values] if part.coefficients else []
-    first, group = distinct_rows(np.hstack([part.scenarios, *values])[weighty])
-    weights = np.zeros(len(first), dtype=np.int64)
-    np.add.at(weights, group, part.weights[weighty])
+    table = np.hstack([part.scenarios, *values])
+    first, _, weights = merged_rows(table[weighty], part.weights[weighty])
     return part.among(weighty[first], weights=weights)
 
 
