@@ -53,7 +53,7 @@ def exact_optimum(problem: Problem) -> tuple[Status, Fraction | None]:
     if root is None:
         return Status.INFEASIBLE, None
     root.minimise()
-    bounded, endless = [], []
+    bounded, endless = list[Tableau](), list[Tableau]()
     for choice in choices(root, 0):
         (bounded if choice.minimise() else endless).append(choice)
     # With rational data, a relaxation's rays are those of its whole points, if it has any.

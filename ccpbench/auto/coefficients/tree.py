@@ -133,7 +133,7 @@ def _keep(s: ScenarioRows, side: Floats, state: States, i: int) -> None:
 def _visit(lp: DualLp, s: ScenarioRows, goal: Goal, trail: Trail, depth: int, cutoff: float) -> int:
     """Solve a node and list its children. After _AGAIN, it has changed, and needs another visit."""
     t, b, side, cost = trail.tableaus[depth], trail.bases[depth], trail.sides[depth], goal.cost
-    state, left, count = trail.states[depth], trail.left[depth], np.int64(0)
+    state, left, count = trail.states[depth], trail.left[depth], dual.ZERO
     for i in range(len(state)):
         if state[i] == FREE and s.weights[i] > left[s.owner[i]]:
             _keep(s, side, state, i)

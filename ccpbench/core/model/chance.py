@@ -203,7 +203,7 @@ class ChanceConstraint:
             coefficients=self.coefficients and self.coefficients.scaled(rows, columns),
         )
 
-    def among(self, scenarios: Ints, **changes: Any) -> "ChanceConstraint":
+    def among(self, scenarios: Ints, /, **changes: Any) -> "ChanceConstraint":
         """The constraint on these scenarios, in this order and without their labels."""
         picked = {
             "scenarios": self.scenarios[scenarios],

@@ -94,10 +94,10 @@ class Problem:
         self.integer: Mask = valid.frozen(flags == 1)
 
         if technology is not None and not is_one_for_each_scenario(technology):
-            technology = valid.matrix(technology, "technology")
-            valid.one_column_each(technology, "technology", variables)
+            technology = matrix = valid.matrix(technology, "technology")
+            valid.one_column_each(matrix, "technology", variables)
             if coefficients is not None:
-                row_names = valid.names(row_names, "row_names", technology.shape[0], "row")
+                row_names = valid.names(row_names, "row_names", matrix.shape[0], "row")
                 coefficients = resolved(coefficients, row_names, self.variable_names)
         table = {
             "technology": technology,

@@ -93,7 +93,8 @@ class ChoiceLp:
         """How much the last optimum would gain from moving each scenario's rows outward."""
         e, duals = self._expansion, self._engine.row_duals()[self._first :]
         rows = self._inside[: len(duals)]
-        return np.bincount(e.scenario[rows], duals.clip(0) * e.lengths[rows], len(e.weights)) + 0.0
+        gains = duals.clip(0) * e.lengths[rows]
+        return np.bincount(e.scenario[rows], gains, len(e.weights)).astype(np.float64)
 
     def as_mip(self, kept: Mask) -> Mip:
         """With integers, and with the rows of these scenarios that have entered."""

@@ -13,7 +13,7 @@ The tableau is never trusted. It only proposes multipliers, from which `bound` w
 the rows' own numbers. That holds for any multipliers, wherever the method is stopped.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -27,6 +27,8 @@ ROW, SLOT = range(2)
 # The lines of `DualLp.scratch`.
 RATE, RATIO, GRADIENT, SIZE = range(4)
 SOLVED, CUT_OFF, STUCK = range(3)
+# For a plain 0, numba would compile each part once more.
+ZERO = cast(int, np.int64(0))
 
 # A variable starts here if it has no nearer bound. `bound` knows that this is no real one.
 _FAR = 1e7

@@ -105,7 +105,8 @@ class RowPool:
 
 def whole_pool(expansion: Expansion, ceiling: float) -> RowPool:
     """With all rows and columns."""
-    return RowPool(expansion, *map(np.arange, expansion.matrix.shape), ceiling)
+    height, width = expansion.matrix.shape
+    return RowPool(expansion, np.arange(height), np.arange(width), ceiling)
 
 
 def parts(expansion: Expansion) -> Iterator[tuple[Ints, Ints]]:

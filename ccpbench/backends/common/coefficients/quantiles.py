@@ -92,7 +92,7 @@ def _quantile(
     """Only a scenario that the lowest point misses can raise it, so the most missed are tried."""
     t, b = tableaus[0], bases[0]
     begin(side, t, b, cost)
-    found = _least(lp, side, t, b, cost, enough, listed[:firm], np.int64(0))
+    found = _least(lp, side, t, b, cost, enough, listed[:firm], dual.ZERO)
     for i in range(len(s.values)):
         s.values[i] = found
     if found >= enough or breadth == 0:
@@ -137,7 +137,7 @@ def _least(
 ) -> float:
     if solve(lp, side, t, b, cost, enough, rows, count) == dual.CUT_OFF:
         return enough
-    return min(enough, bound(lp, side, t, b, cost, np.int64(0), 0.0, 0.0))
+    return min(enough, bound(lp, side, t, b, cost, dual.ZERO, 0.0, 0.0))
 
 
 @inner
