@@ -76,7 +76,7 @@ def with_outlier(problem, seed):
 
 def hard():
     """No setting solves this in seconds."""
-    return ccpbench.generate("ccmpp", 0.2, periods=100, scenarios=400)
+    return ccpbench.generate("ccmpp", 0.2, periods=150, scenarios=600)
 
 
 def answering(outcome):

@@ -16,7 +16,9 @@ def squeezed(text):
     return " ".join(text.split())
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "plugin-tutorial.md", "python.md"])
+@pytest.mark.parametrize(
+    "page", ["tutorial.md", "plugin-tutorial.md", "python.md", "coefficients.md"]
+)
 def test_a_page_does_what_it_says(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     folder, ran = tmp_path, 0

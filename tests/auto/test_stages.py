@@ -107,7 +107,8 @@ def test_ctrl_c_ends_a_highs_that_does_not_listen(threads, monkeypatch):
     assert not any(child.is_running() for child in frozen)
 
 
-def test_a_gap_that_only_highs_reaches_stops_the_solve():
+def test_a_gap_that_only_highs_reaches_stops_the_solve(monkeypatch):
+    monkeypatch.setattr("ccpbench.auto.run.solve_with_switch_cuts", lambda task, race: race(task))
     result = ccpbench.solve(hard_x(), gap="3%")
     assert (result.status, result.statistics["proved_in_stage"]) == ("gap_limit", 4)
     assert 0 < result.gap <= 0.03

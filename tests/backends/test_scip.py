@@ -49,21 +49,21 @@ def test_an_exception_in_a_callback_is_raised_not_swallowed():
 
 def test_the_search_goes_on_if_scips_own_clock_runs_out_early(monkeypatch):
     first, real = iter([1e-3]), ccpbench.Task.seconds_left
-    real_search = run._search
+    real_search = run._optimise
 
     def search(session):
         monkeypatch.setattr(ccpbench.Task, "seconds_left", lambda task: next(first, real(task)))
         real_search(session)
 
-    monkeypatch.setattr(run, "_search", search)
+    monkeypatch.setattr(run, "_optimise", search)
     problem = ccpbench.generate("ccmpp", 0.2, periods=10, scenarios=100)
     result = ccpbench.solve(problem, "db-opf", time_limit=100)
     assert (result.status, result.verified, list(first)) == ("optimal", True, [])
 
 
 def test_a_proof_that_tolerances_spoil_is_repeated_more_strictly(monkeypatch):
-    passes, once = [], run._run_once
-    monkeypatch.setattr(run, "_run_once", lambda *a: passes.append(once(*a)) or passes[-1])
+    passes, once = [], run.run_once
+    monkeypatch.setattr(run, "run_once", lambda *a: passes.append(once(*a)) or passes[-1])
     problem = ccpbench.generate("ccls", 0.2, periods=4, scenarios=200)
     result = ccpbench.solve(problem, {"preset": "mix", "parameters": {"numerics/feastol": 1e-3}})
     assert (len(passes), result.status, result.verified) == (2, "optimal", True)

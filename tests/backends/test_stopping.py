@@ -1,8 +1,10 @@
 import json
+import math
 import os
 import signal
 import subprocess
 import sys
+from functools import cache
 from itertools import permutations
 
 import pytest
@@ -11,15 +13,38 @@ import ccpbench
 from tests.conftest import COMMAND
 from tests.problems import ONE_PER_BACKEND, hard
 
+LIMITED = [*ONE_PER_BACKEND, "bigm", "db-eopf"]
 
-@pytest.mark.parametrize("setting", [*ONE_PER_BACKEND, "bigm", "db-eopf"])
-@pytest.mark.parametrize("limit", [1e-6, 1])
-def test_a_time_limit_leaves_valid_bounds(setting, limit):
-    result = ccpbench.solve(hard(), setting, time_limit=limit)
-    assert result.status == "time_limit"
-    assert result.verified is not False
-    feasible = ccpbench.solve(hard().replace(epsilon=0)).objective
-    assert result.bound is None or result.bound < feasible
+
+@cache
+def open_at_the_root():
+    problem = ccpbench.generate("ccmpp", 0.2, periods=40, scenarios=200)
+    result = ccpbench.solve(problem, "boxcut")
+    assert (result.status, result.nodes > 20) == ("optimal", True)
+    return problem, result.objective
+
+
+@pytest.mark.parametrize("setting", LIMITED)
+def test_a_limit_that_has_passed_ends_the_solve(setting):
+    result = ccpbench.solve(hard(), setting, time_limit=1e-6)
+    assert (result.status, result.nodes) == ("time_limit", 0)
+    assert result.verified is (None if result.objective is None else True)
+
+
+@pytest.mark.parametrize("setting", LIMITED)
+def test_a_time_limit_leaves_a_solution_and_a_bound_around_the_optimum(setting, monkeypatch):
+    problem, optimum = open_at_the_root()
+    reporting = ccpbench.Task.report
+
+    def run_out_once_both_are_known(task, objective, bound, *others, **named):
+        reporting(task, objective, bound, *others, **named)
+        if objective < math.inf and bound > -math.inf:
+            task.time_limit = 0
+
+    monkeypatch.setattr(ccpbench.Task, "report", run_out_once_both_are_known)
+    result = ccpbench.solve(problem, setting, time_limit=200)
+    assert (result.status, result.verified) == ("time_limit", True)
+    assert result.bound <= optimum * (1 + 1e-6) and optimum * (1 - 1e-6) <= result.objective
 
 
 @pytest.mark.parametrize("setting", ONE_PER_BACKEND)

@@ -90,7 +90,7 @@ def test_names_may_have_colons_of_their_own(write):
 
 
 def test_validation_needs_every_random_column(read):
-    problem = read(TABLE)
+    problem = read(TABLE).replace(cost=[3, 1.9])
     result = ccpbench.solve(problem)
     assert result.x == pytest.approx({"ore": 2.4, "scrap": 2.4})
     unseen = {"iron:ore": [2.9, 3, 9], "zinc": [0, 0, 13]}
