@@ -1,5 +1,6 @@
 """Random coefficients, against truth that no backend had a hand in."""
 
+from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -48,6 +49,13 @@ def test_tiny_problems_agree_with_the_exact_oracle(setting):
 
 def test_awkward_numbers_agree_with_the_exact_oracle():
     assert len(list(statuses_of(awkward_problem, range(30), "auto"))) >= 27
+
+
+@pytest.mark.parametrize("setting", SETTINGS, ids=str)
+def test_all_the_scenarios_that_tightening_leaves_may_be_given_up(setting):
+    problem = tiny_problem(600706, random_coefficients=True)
+    assert exact_optimum(problem) == ("optimal", Fraction("-4.52"))
+    assert ccpbench.solve(problem, setting).objective == pytest.approx(-4.52)
 
 
 def by_big_m(problem):

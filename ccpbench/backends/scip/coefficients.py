@@ -128,11 +128,10 @@ def _implied(prepared: ScipPreparation, owner: int) -> tuple[sparse.csr_array, _
     """One constraint's directions. An empty one stands in if it has none."""
     e, found = prepared.expansion, prepared.directions
     own, budget = np.flatnonzero(e.owner == owner), int(e.budgets[owner])
-    rows, values = sparse.csr_array((1, len(e.cost))), np.zeros((len(own), 1))
-    if found and (found.owner == owner).any():
+    rows, values, floor = sparse.csr_array((1, len(e.cost))), np.zeros((len(own), 1)), np.zeros(1)
+    # If the budget pays for all its scenarios, nothing that they imply need hold.
+    if found and (found.owner == owner).any() and e.weights[own].sum() > budget:
         rows, values = found.rows[found.owner == owner], found.values[own][:, found.owner == owner]
-    floor = values.min(axis=0, initial=np.inf) if len(own) else np.zeros(1)
-    if e.weights[own].sum() > budget:
         floor = quantile_bounds(values, e.weights[own], budget)
     pairs = np.searchsorted(own, prepared.pairs[(e.owner[prepared.pairs] == owner).all(axis=1)])
     lifted, group = np.maximum(values, floor), np.arange(len(own))
