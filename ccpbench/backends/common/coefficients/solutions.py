@@ -13,7 +13,8 @@ from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Floats, Mask
 from ccpbench.core.support.integrality import any_fractional
 
-_MIP_OPTIONS = {"mip_max_nodes": 100, "mip_rel_gap": 1e-3}
+# A first solution is wanted soon. The searches that follow will improve it.
+_MIP_OPTIONS = {"mip_max_nodes": 100, "mip_rel_gap": 1e-3, "mip_max_improving_sols": 2}
 _MIP_ROUNDS, _MIP_WORK = 6, 2.0
 _TAKEBACKS = 8
 # One step gives up scenarios for about this share of what is left of the budget.
