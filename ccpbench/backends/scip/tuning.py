@@ -8,7 +8,6 @@ from ccpbench.backends.scip.rounding import Rounding
 from ccpbench.backends.scip.session import Session
 
 _FEW_INTEGERS = 40
-_ROOT_ROUNDS = 30
 
 
 def tune(session: Session) -> None:
@@ -21,7 +20,6 @@ def tune(session: Session) -> None:
     # With more integers, X may be a hard problem of its own, which needs SCIP's usual treatment.
     if len(integers) <= _FEW_INTEGERS:
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
-        model.setParam("separating/maxroundsroot", _ROOT_ROUNDS)
         # Splitting a wide integer's range first can go on for long without moving the bound.
         for column in integers[(problem.upper - problem.lower)[integers] <= 1]:
             model.chgVarBranchPriority(session.formulation.x[column], 1)
