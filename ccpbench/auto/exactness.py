@@ -5,6 +5,8 @@ from typing import Any
 
 from ccpbench.core.contracts.backend import Task
 
+# So many times, HiGHS may start again with a cut against a choice that overruns a budget.
+MOST_COVERS = 20
 # HiGHS's tolerance on the objective is absolute, so a small objective is scaled up toward this.
 _OBJECTIVE = 2.0**10
 _OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from ccpbench.auto.exactness import objective_scale, proving_options
+from ccpbench.auto.exactness import MOST_COVERS, objective_scale, proving_options
 from ccpbench.auto.formulations import NO_SUB_MIPS, Formulation, LevelModel, RiskModel
 from ccpbench.auto.risk_cuts import risk_cut
 from ccpbench.auto.shares import SMALL, proof_cost
@@ -19,7 +19,6 @@ from ccpbench.core.support.arrays import Floats, Ints, Mask
 _MANY_ENTRIES = 5000
 # The relaxation is left once it could close no more than this share of the gap.
 _NEARLY_DONE = 0.05
-_MOST_COVERS = 20
 
 
 class Proof:
@@ -116,7 +115,7 @@ class Proof:
         for owner, (reduced, rows) in enumerate(stack):
             if reduced.mass(depths[rows]) > reduced.budget:
                 self._covers.append(given_up & (stack.scenario_owner == owner))
-        self.is_over |= len(self._covers) > _MOST_COVERS
+        self.is_over |= len(self._covers) > MOST_COVERS
         return True
 
     def _begin(self) -> None:

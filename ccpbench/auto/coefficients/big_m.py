@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import sparse
 
-from ccpbench.auto.exactness import objective_scale, proving_options
+from ccpbench.auto.exactness import MOST_COVERS, objective_scale, proving_options
 from ccpbench.auto.formulations import NO_SUB_MIPS, budget_rows
 from ccpbench.backends.common.coefficients.expansion import Expansion
 from ccpbench.backends.common.coefficients.solutions import Solutions
@@ -13,8 +13,6 @@ from ccpbench.backends.common.mip.messages import Mip, MipEnding, Order
 from ccpbench.backends.common.mip.run import MipRun
 from ccpbench.core.contracts.backend import Task
 from ccpbench.core.support.arrays import Mask
-
-_MOST_COVERS = 20
 
 
 class BigM:
@@ -54,7 +52,7 @@ class BigM:
         x, z = np.split(news.x, [len(e.cost)])
         self._solutions.offer(x)
         overrun = (e.left(z > 0.5) < 0)[e.owner] & (z > 0.5)
-        if overrun.any() and len(self._covers) < _MOST_COVERS:  # Within the budget row's slack.
+        if overrun.any() and len(self._covers) < MOST_COVERS:  # Within the budget row's slack.
             self._covers.append(overrun & (e.owner == e.owner[overrun][0]))
             self.close()
             self._run, self.is_over = self._start(), False

@@ -36,9 +36,10 @@ class Scip:
     @property
     def takes(self) -> tuple[str, ...]:
         """Random coefficients have no levels, and no order or equality but that of a tightening."""
-        is_for_sides = self.formulation == "levels" or self.dominance_inequalities == "raw"
-        is_for_sides |= self.merge != "auto"
-        return ("several_constraints", "random_coefficients")[: 1 if is_for_sides else 2]
+        needs_sides = self.formulation == "levels" or self.dominance_inequalities == "raw"
+        if needs_sides or self.merge != "auto":
+            return ("several_constraints",)
+        return ("several_constraints", "random_coefficients")
 
     def check(self, branching: Branching | None, fixing: FixingRule) -> None:
         if not isinstance(branching, ScenarioBranching) and self.formulation != "levels":
