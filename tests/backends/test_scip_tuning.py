@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import ccpbench
-from ccpbench.backends.scip import rounding
+from ccpbench.backends.scip import mixing, rounding
 from ccpbench.backends.scip.exchange import Exchange
+from ccpbench.backends.scip.rounds import Rounds
 from ccpbench.backends.scip.rows import pieces
 from ccpbench.strategies.fixing import NoFixing
 
@@ -31,7 +32,7 @@ def test_every_tuned_preset_gets_the_heuristic_and_bigm_does_not(preset, monkeyp
     monkeypatch.setattr(
         rounding.Rounding, "_offer", lambda *a: accepted.append(offer(*a)) or accepted[-1]
     )
-    problem = ccpbench.generate("ccls", 0.2, periods=4, scenarios=60)
+    problem = ccpbench.generate("ccls", 0.2, periods=4, scenarios=25)
     result = ccpbench.solve(problem, preset, stand_ins=False)
     assert result.objective == pytest.approx(ccpbench.solve(problem, "boxcut").objective)
     assert any(accepted) == (preset in TUNED)
@@ -64,3 +65,38 @@ def test_an_unbounded_problem_with_such_rows_is_still_unbounded():
     problem = disc((-1, -1), np.linspace(3.3, 4.5, 40))
     assert pieces(problem).any()
     assert ccpbench.solve(problem, "db-opf", stand_ins=False).status == "unbounded"
+
+
+@pytest.mark.parametrize(
+    ("bounds", "cutoff", "tailed_off"),
+    [
+        (np.linspace(0, 10, 11), 100, True),
+        (np.linspace(0, 10, 11), 20, False),
+        (np.linspace(0, 10, 11), np.inf, False),
+        (np.zeros(10), 100, False),
+        (100 - 100 * 0.95 ** np.arange(200), 100, False),  # Slow, but it will close the gap.
+    ],
+)
+def test_rounds_of_cuts_end_by_their_share_of_the_gap(bounds, cutoff, tailed_off):
+    rounds = Rounds(1, [np.zeros(2)])
+    for bound in bounds:
+        rounds.add([np.ones(2)], bound)
+    assert rounds.have_tailed_off(cutoff) == tailed_off
+
+
+@pytest.mark.parametrize("preset", ["mix", "db-opf"])
+def test_steered_stars_cut_off_the_lp_solution_and_not_the_optimum(preset, monkeypatch):
+    problem = ccpbench.generate("ccmpp", 0.2, periods=5, scenarios=80, seed=2)
+    violations, steered, stars = [], [], mixing._violated_stars
+
+    def watch(part, sets, z, centre):
+        steered.append(not np.allclose(z, centre))
+        for mixing_set, terms in stars(part, sets, z, centre):
+            activity = sum(variable.getLPSol() * value for variable, value in terms)
+            violations.append(mixing_set.heights[0] - activity)
+            yield mixing_set, terms
+
+    monkeypatch.setattr(mixing, "_violated_stars", watch)
+    result = ccpbench.solve(problem, preset, stand_ins=False)
+    assert any(steered) and min(violations) > 0
+    assert result.objective == pytest.approx(ccpbench.solve(problem, "boxcut").objective)

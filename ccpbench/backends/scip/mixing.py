@@ -1,12 +1,17 @@
 """Separates the star inequalities of each row's mixing set (Luedtke, Ahmed and Nemhauser 2010)."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, Sepa
 
+from ccpbench.backends.scip.monitor import real
 from ccpbench.backends.scip.part import ChancePart, lp_values
+from ccpbench.backends.scip.rounds import Rounds
+from ccpbench.backends.scip.rows import Terms
 from ccpbench.backends.scip.session import Session, guarded
+from ccpbench.backends.scip.tuning import has_few_integers
 from ccpbench.core.scenarios.reduction import Reduced
 from ccpbench.core.support.arrays import Floats, Ints, Ranks
 
@@ -44,8 +49,10 @@ def _mixing_sets(reduced: Reduced) -> list[_MixingSet]:
 class MixingSeparator(Sepa):
     """One global, removable cut for each row, at the root and at every tenth depth."""
 
-    def __init__(self, session: Session) -> None:
-        self.session = session
+    def __init__(self, session: Session, tuned: bool) -> None:
+        """If `tuned`, the rounds at each node are steered. If not, each round stands alone."""
+        self.session, self._tuned = session, tuned
+        self._rounds: Rounds | None = None
         self._sets = [_mixing_sets(part.reduced) for part in session.parts]
 
     def install(self) -> None:
@@ -56,38 +63,64 @@ class MixingSeparator(Sepa):
 
     @guarded()
     def sepaexeclp(self) -> dict[str, int]:
+        points = [lp_values(part.z) for part in self.session.parts]
+        centres = self._centres(points) if self._tuned else points
         result = SCIP_RESULT.DIDNOTFIND
-        for part, sets in zip(self.session.parts, self._sets, strict=True):
-            found = self._separate(part, sets)
-            if found == SCIP_RESULT.CUTOFF:
-                return {"result": found}
-            if found == SCIP_RESULT.SEPARATED:
-                result = found
+        if centres is None:
+            return {"result": result}
+        for part, sets, z, centre in zip(
+            self.session.parts, self._sets, points, centres, strict=True
+        ):
+            for mixing_set, terms in _violated_stars(part, sets, z, centre):
+                if self._add_cut(mixing_set, terms):
+                    return {"result": SCIP_RESULT.CUTOFF}
+                result = SCIP_RESULT.SEPARATED
         return {"result": result}
 
-    def _separate(self, part: ChancePart, sets: list[_MixingSet]) -> int:
+    def _centres(self, points: list[Floats]) -> list[Floats] | None:
+        """The z to choose cuts for, or None if it is time to branch."""
         model = self.session.model
-        z, surplus = lp_values(part.z), lp_values(part.surplus)
-        result = SCIP_RESULT.DIDNOTFIND
-        for row, scenarios, heights in sets:
-            # No drop below the global bound on surplus can happen, so the star ends there.
-            least = part.surplus[row].getLbGlobal()
-            above = heights[heights > least] - least
-            if not len(above):
-                continue
-            chosen, coefficients = strongest_star(above, z[scenarios[: len(above)]])
+        node = model.getCurrentNode()
+        assert node is not None
+        if self._rounds is None or self._rounds.node != node.getNumber():
+            self._rounds = Rounds(node.getNumber(), points)
+        self._rounds.add(points, model.getLPObjVal())
+        if not (model.getNSols() and self._rounds.have_tailed_off(real(model.getCutoffbound()))):
+            return self._rounds.centres
+        if has_few_integers(self.session.task.problem):  # Otherwise X may need SCIP's own cuts.
+            self._rounds.close_root(model)
+        return None
+
+    def _add_cut(self, mixing_set: _MixingSet, terms: Terms) -> bool:
+        """Returns whether the cut makes the node infeasible."""
+        model = self.session.model
+        name, height = f"star{mixing_set.row}", mixing_set.heights[0]
+        cut = model.createEmptyRowSepa(self, name, lhs=height, local=False)
+        model.cacheRowExtensions(cut)
+        for variable, coefficient in terms:
+            model.addVarToRow(cut, variable, coefficient)
+        model.flushRowExtensions(cut)
+        infeasible = model.addCut(cut)
+        model.releaseRow(cut)
+        return bool(infeasible)
+
+
+def _violated_stars(
+    part: ChancePart, sets: list[_MixingSet], z: Floats, centre: Floats
+) -> Iterator[tuple[_MixingSet, Terms]]:
+    """For each row, the strongest star at `centre` if it cuts off `z`, or else that at `z`."""
+    surplus = lp_values(part.surplus)
+    for mixing_set in sets:
+        row, scenarios, heights = mixing_set
+        # No drop below the global bound on surplus can happen, so the star ends there.
+        least = part.surplus[row].getLbGlobal()
+        above = heights[heights > least] - least
+        if not len(above):
+            continue
+        for point in [z] if centre is z else [centre, z]:
+            chosen, coefficients = strongest_star(above, point[scenarios[: len(above)]])
             activity = surplus[row] + coefficients @ z[scenarios[chosen]]
-            if heights[0] - activity <= _VIOLATION * max(1.0, heights[0]):
-                continue
-            cut = model.createEmptyRowSepa(self, f"star{row}", lhs=heights[0], local=False)
-            model.cacheRowExtensions(cut)
-            model.addVarToRow(cut, part.surplus[row], 1.0)
-            for scenario, coefficient in zip(scenarios[chosen], coefficients, strict=True):
-                model.addVarToRow(cut, part.z[scenario], coefficient)
-            model.flushRowExtensions(cut)
-            infeasible = model.addCut(cut)
-            model.releaseRow(cut)
-            if infeasible:
-                return SCIP_RESULT.CUTOFF
-            result = SCIP_RESULT.SEPARATED
-        return result
+            if heights[0] - activity > _VIOLATION * max(1.0, heights[0]):
+                drops = zip((part.z[i] for i in scenarios[chosen]), coefficients, strict=True)
+                yield mixing_set, [(part.surplus[row], 1.0), *drops]
+                break

@@ -117,7 +117,7 @@ def _configure(session: Session, options: "Scip") -> None:
     Monitor(session).install()
     Guard(session).install()
     if options.mixing:
-        MixingSeparator(session).install()
+        MixingSeparator(session, options.tuned).install()
     if chooses(task.branching) or not isinstance(task.branching, ScenarioBranching):
         StrategyBranching(session).install()
     model.setParams(options.parameters)

@@ -6,8 +6,14 @@ from pyscipopt import SCIP_PARAMSETTING
 from ccpbench.backends.scip.parameters import BASE
 from ccpbench.backends.scip.rounding import Rounding
 from ccpbench.backends.scip.session import Session
+from ccpbench.core.model.problem import Problem
 
 _FEW_INTEGERS = 40
+
+
+def has_few_integers(problem: Problem) -> bool:
+    """With more, X may be a hard problem of its own, which needs SCIP's usual treatment."""
+    return int(problem.integer.sum()) <= _FEW_INTEGERS
 
 
 def tune(session: Session) -> None:
@@ -17,8 +23,7 @@ def tune(session: Session) -> None:
     model.setParams(BASE)
     if problem.has_random_coefficients:  # These come with a first solution.
         return
-    # With more integers, X may be a hard problem of its own, which needs SCIP's usual treatment.
-    if len(integers) <= _FEW_INTEGERS:
+    if has_few_integers(problem):
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         # Splitting a wide integer's range first can go on for long without moving the bound.
         for column in integers[(problem.upper - problem.lower)[integers] <= 1]:
