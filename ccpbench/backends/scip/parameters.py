@@ -23,6 +23,12 @@ BASE: dict[str, Any] = {
     "constraints/linear/sepafreq": 1,
     "constraints/varbound/sepafreq": 1,
 }
+# In addition, where X has few integer variables.
+LIGHT: dict[str, Any] = {
+    "separating/gomory/freq": 0,
+    "branching/relpscost/initcand": 4,
+    "branching/relpscost/maxlookahead": 2,
+}
 
 _MANAGED = {
     "limits/time": "Use the time limit of the suite or the command.",

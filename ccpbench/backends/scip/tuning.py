@@ -3,7 +3,7 @@
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
 
-from ccpbench.backends.scip.parameters import BASE
+from ccpbench.backends.scip.parameters import BASE, LIGHT
 from ccpbench.backends.scip.rounding import Rounding
 from ccpbench.backends.scip.session import Session
 from ccpbench.core.model.problem import Problem
@@ -25,6 +25,7 @@ def tune(session: Session) -> None:
         return
     if has_few_integers(problem):
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        model.setParams(LIGHT)
         # Splitting a wide integer's range first can go on for long without moving the bound.
         for column in integers[(problem.upper - problem.lower)[integers] <= 1]:
             model.chgVarBranchPriority(session.formulation.x[column], 1)
