@@ -115,8 +115,9 @@ class Source:
                 raise InputError(
                     f"--{name} is for a model with a table. Give one with --scenarios."
                 )
+            given = {key: value for key, value in grouping.items() if value}
             return read_instance(
-                self.file, epsilon, family=self.family, registry=self.registry, **grouping
+                self.file, epsilon, family=self.family, registry=self.registry, **given
             )
         from ccpbench.formats.pairing import read_problem
 

@@ -10,7 +10,7 @@ from ccpbench.core.model.chance_option import ChanceOption
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.support.errors import InputError
 from ccpbench.formats.suffixes import refuse_smps
-from ccpbench.instances.regrouping import regrouped_instance
+from ccpbench.instances.regrouping import divided_options, regrouped_instance
 from ccpbench.registry import Entry, Registry, get_registry
 
 
@@ -19,7 +19,7 @@ def generate(
     epsilon: float | str | Fraction | None = None,
     *,
     chance: ChanceOption = None,
-    each: bool = False,
+    each: bool | None = None,
     registry: Registry | None = None,
     **parameters: Any,
 ) -> Problem:
@@ -29,6 +29,7 @@ def generate(
     stay in the family's own constraints.
     """
     entry = (registry or get_registry()).get("family", family)
+    parameters, chance, each = divided_options(entry.value, parameters, chance, each)
     options = checked_options(entry.value, parameters, f"The family '{family}'")
 
     def build(risk: Fraction | None) -> Problem:
@@ -44,7 +45,7 @@ def read_instance(
     epsilon: float | str | Fraction | None = None,
     *,
     chance: ChanceOption = None,
-    each: bool = False,
+    each: bool | None = None,
     family: str | None = None,
     registry: Registry | None = None,
     **options: Any,
@@ -59,6 +60,7 @@ def read_instance(
     if family is None:
         refuse_smps(path)
     entry = find_reader(path, family, registry)
+    options, chance, each = divided_options(entry.value.read, options, chance, each)
     options = checked_options(entry.value.read, options, f"The {entry.name} reader", skip=2)
     problem = regrouped_instance(
         entry, lambda risk: entry.value.read(path, risk, **options), epsilon, chance, each

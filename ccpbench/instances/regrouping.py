@@ -3,13 +3,27 @@
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
+from ccpbench.core.contracts.options import declared_options
 from ccpbench.core.model.chance_option import ChanceOption, Epsilon, as_groups
 from ccpbench.core.model.grouping import no_epsilon_for, regrouped, rows_left
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.weights import exact_epsilon
 from ccpbench.core.support.errors import InputError
 from ccpbench.registry import Entry
+
+GROUPING_KEYS = frozenset({"chance", "each"})
+
+
+def divided_options(
+    factory: Callable[..., Any], options: dict[str, Any], chance: Any, each: Any
+) -> tuple[dict[str, Any], ChanceOption, bool]:
+    """The family's options, `chance` and `each`. A family's own parameter keeps either name."""
+    given = {"chance": chance, "each": each}
+    own = {key: given.pop(key) for key in GROUPING_KEYS.intersection(declared_options(factory))}
+    options = options | {key: value for key, value in own.items() if value is not None}
+    return options, given.get("chance"), bool(given.get("each"))
 
 
 def regrouped_instance(

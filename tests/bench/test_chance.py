@@ -120,3 +120,40 @@ def test_an_old_backend_is_refused_before_any_run_but_gets_single_rows(suite, wr
     assert not list(tmp_path.glob("out/runs/*"))
     ccpbench.run_suite(suite("chance: {n?: 0.25, s: 0.5}", rest=rest), tmp_path / "out")
     assert ccpbench.load_results(tmp_path / "out")["objective"].tolist() == [30, 30]
+
+
+COIN_FAMILY = """
+from ccpbench import Problem, hookimpl
+
+class Coin:
+    name = "coin"
+    patterns = ("*.coin",)
+
+    def __init__(self, chance=0.5, each=3):
+        self.demand = chance * each
+
+    def generate(self, epsilon):
+        return Problem([1], [[1]], [[self.demand]], epsilon, name="coin")
+
+    @staticmethod
+    def read(path, epsilon, chance=0.5, each=3):
+        return Coin(chance, each).generate(epsilon)
+
+@hookimpl
+def ccpbench_families():
+    return [Coin]
+"""
+
+
+@pytest.mark.parametrize("source", ["family: coin", "files: a.coin"])
+@pytest.mark.parametrize(
+    ("keys", "demands"),
+    [("", [1.5]), ("chance: [0.25, 2]", [0.75, 6]), ("each: 0", [0]), ("chance: 1, each: 7", [7])],
+)
+def test_a_familys_own_parameters_keep_these_names(write, source, keys, demands):
+    write("coin.py", COIN_FAMILY)
+    write("a.coin", "")
+    entry = f"{{{source}, epsilon: 0.1, {keys}}}"
+    path = write("s.yaml", f"instances: [{entry}]\nplugins: coin.py\nsettings: [levels]")
+    results = ccpbench.run_suite(path, path.parent / "out")
+    assert sorted(ccpbench.load_results(path.parent / "out").objective) == demands, results

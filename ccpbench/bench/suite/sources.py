@@ -11,13 +11,14 @@ from typing import Any
 
 from ccpbench.bench.suite.file import SuiteFile, as_list
 from ccpbench.bench.suite.risks import Risks, blaming_patterns, chance_grid
-from ccpbench.core.contracts.options import OptionError
+from ccpbench.core.contracts.options import OptionError, declared_options
 from ccpbench.core.model.chance_option import Group
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.weights import exact_epsilon
 from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.formats.options import ReadOptions, renamings
-from ccpbench.instances import generate, read_instance
+from ccpbench.instances import find_reader, generate, read_instance
+from ccpbench.instances.regrouping import GROUPING_KEYS
 from ccpbench.registry import Registry
 
 _KINDS = ("model", "files", "family")
@@ -65,9 +66,13 @@ def _expand(
             f"An instance needs `family`, `files` or `model`. {suggest(first, _KINDS)}"
         )
     lists = _lists(entry, _LIST_OPTIONS if kind == "model" else ("ignore",))
-    grid = chance_grid(entry["chance"]) if "chance" in entry else [[]]
+    grouping = {key: entry[key] for key in _grouping_keys(file, registry, kind, entry)}
+    grid = chance_grid(grouping["chance"]) if "chance" in grouping else [[]]
     grid = [[_with_table(file, group) for group in groups] for groups in grid]
-    axes = _axes(file, kind, {k: v for k, v in entry.items() if k not in lists}, grid[0])
+    others = {*lists, *grouping} - {"each"}
+    axes = _axes(file, kind, {k: v for k, v in entry.items() if k not in others}, grid[0])
+    if not all(isinstance(value, bool) for value in as_list(grouping.get("each", []))):
+        raise OptionError(f"`each` is true or false, not '{entry['each']}'.", "each")
     for combination, groups in product(product(*axes.values()), grid):
         point = dict(zip(axes, combination, strict=True))
         details, stem = point | {key: _in_words(value) for key, value in lists.items()}, None
@@ -75,8 +80,9 @@ def _expand(
             f"table of {group.name}": group.scenarios for group in groups if group.scenarios
         }
         epsilon = _epsilon(point.pop("epsilon")) if "epsilon" in point else None
-        risks = Risks.of(epsilon, groups, point.pop("each", False))
-        point |= lists | {"epsilon": epsilon, "chance": groups, "each": risks.each}
+        risks = Risks.of(epsilon, groups, "each" in grouping and point.pop("each"))
+        point |= lists | {"epsilon": epsilon}
+        point |= {key: value for key, value in (("chance", groups), ("each", risks.each)) if value}
         if kind == "model":
             model, table = point.pop("model"), point.pop("scenarios", None)
             load = partial(_read_pair, model, table, point)
@@ -88,20 +94,36 @@ def _expand(
             load = partial(generate, str(point.pop("family")), registry=registry, **point)
         stem = str(entry["name"]) if "name" in entry else stem
         yield InstanceSource(
-            index, partial(_blamed, load, entry.get("chance")), stem, details, risks
+            index, partial(_blamed, load, grouping.get("chance")), stem, details, risks
         )
+
+
+def _grouping_keys(
+    file: SuiteFile, registry: Registry, kind: str, entry: dict[str, Any]
+) -> frozenset[str]:
+    """Which of `chance` and `each` the entry has, unless they are its family's own parameters."""
+    keys = GROUPING_KEYS.intersection(entry)
+    if not keys or kind == "model":
+        return keys
+    names = [str(name) for name in as_list(entry.get("family") or [])]
+    if kind == "family":
+        factories = [registry.get("family", name).value for name in names]
+    else:
+        paths = [p for each in as_list(entry["files"] or []) for p in _matches(file, "files", each)]
+        named: list[str | None] = [*names] or [None]
+        readers = [find_reader(path, name, registry) for path, name in product(paths, named)]
+        factories = [reader.value.read for reader in readers]
+    return keys.difference(*map(declared_options, factories))
 
 
 def _axes(
     file: SuiteFile, kind: str, entry: dict[str, Any], groups: list[Group]
 ) -> dict[str, list[Any]]:
     """The values of each key that makes a grid, with its paths found."""
-    axes = {k: as_list(value) for k, value in entry.items() if k not in (*_NOT_AXES, "chance")}
+    axes = {k: as_list(value) for k, value in entry.items() if k not in _NOT_AXES}
     for key, values in axes.items():
         if not values or None in values:
             raise OptionError(f"`{key}` has no value.", key)
-    if not all(isinstance(value, bool) for value in axes.get("each", ())):
-        raise OptionError(f"`each` is true or false, not '{entry['each']}'.", "each")
     have_own_tables = groups and all(group.scenarios for group in groups)
     table = () if have_own_tables and "scenarios" not in entry else ("scenarios",)
     for key in {"model": ("model", *table), "files": ("files",), "family": ()}[kind]:

@@ -12,9 +12,11 @@ _PART = {None: True, "name": True}
 _SETTING = dict.fromkeys((None, "name", "description", "preset"), True) | dict.fromkeys(
     ("backend", "branching", "fixing"), _PART
 )
+# Only the keys and values of a mapping are text. A family may have a number of the same name.
+_IN_MAPPINGS = {"": True}
 _INSTANCE = dict.fromkeys(
-    ("name", "family", "files", "model", "ignore", "sheet", "encoding", "chance"), True
-)
+    ("name", "family", "files", "model", "ignore", "sheet", "encoding"), True
+) | {"chance": _IN_MAPPINGS}
 # Beside `family`, `scenarios` is a count, and a plugin may mean anything by the others.
 _BESIDE_MODEL = dict.fromkeys(("scenarios", "columns", "rename", "headings", "separator"), True)
 _SUITE = dict.fromkeys(("name", "description", "baseline", "group_by", "optima", "plugins"), True)
@@ -48,7 +50,7 @@ def _typed(node: Node, places: Any, depth: int = 0) -> Node:
     node = copy(node)
     if isinstance(node, SequenceNode):
         node.value = [_typed(item, places, depth + 1) for item in node.value]
-    elif isinstance(node, MappingNode) and places is True:
+    elif isinstance(node, MappingNode) and (places is True or places is _IN_MAPPINGS):
         node.value = [
             (key if key.value == "<<" else _typed(key, True), _typed(value, True, depth + 1))
             for key, value in node.value
