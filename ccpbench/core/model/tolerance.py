@@ -68,8 +68,10 @@ class RowSums:
         sums, matrix = cls(part.technology, x, integer), part.technology
         if not (random := part.coefficients):
             return sums
-        for name, row in vars(sums).items():
-            setattr(sums, name, np.tile(row, (len(random.values), 1)))
+        sums.values, sums._all, sums._continuous, sums._smallest = (
+            np.tile(line, (len(random.values), 1))
+            for line in (sums.values, sums._all, sums._continuous, sums._smallest)
+        )
         for row in np.unique(random.rows).tolist():
             own = random.span(row)
             values, columns = random.values[:, own], random.columns[own]

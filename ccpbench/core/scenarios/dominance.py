@@ -1,5 +1,6 @@
 """The partial order of scenarios: i lies below j when xi^i <= xi^j in every row."""
 
+from abc import ABC, abstractmethod
 from functools import cached_property
 
 import numpy as np
@@ -23,19 +24,55 @@ def check_size(count: int) -> None:
         )
 
 
-class Dominance:
+class ScenarioOrder(ABC):
+    """Which scenarios lie below which."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+
+    @property
+    @abstractmethod
+    def cover_pairs(self) -> Ints:
+        """Rows (i, j) with i below j, from which the whole order follows."""
+
+    @abstractmethod
+    def below(self, scenarios: Mask | Ints) -> Mask:
+        """Everything that one of `scenarios` dominates, themselves included."""
+
+    @abstractmethod
+    def above(self, scenarios: Mask | Ints) -> Mask:
+        """Everything that dominates one of `scenarios`, themselves included."""
+
+    def percentages(self, group: Ints) -> dict[str, float]:
+        """The paper's %DP and %NDI, as shares of all pairs of scenarios before merging.
+
+        `group` says which scenario here each of those became. -1 is below all of them.
+        """
+        everything = len(group) * (len(group) - 1) // 2
+        sizes = np.bincount(group[group >= 0], minlength=self._count)
+        dropped = int((group < 0).sum())
+        comparable = dropped * (dropped - 1) // 2 + dropped * int(sizes.sum())
+        for scenario, size in enumerate(sizes.tolist()):
+            below = int(sizes[self.below(np.array([scenario]))].sum())
+            comparable += size * below - size * (size + 1) // 2
+        return {
+            "dominance_percent": 100 * comparable / max(everything, 1),
+            "nonredundant_percent": 100 * len(self.cover_pairs) / max(everything, 1),
+        }
+
+
+class Dominance(ScenarioOrder):
     """Dominance among distinct scenarios, held as one bit per ordered pair."""
 
     def __init__(self, values: Floats) -> None:
         check_size(len(values))
+        super().__init__(len(values))
         self._values = values
 
     def below(self, scenarios: Mask | Ints) -> Mask:
-        """Everything that one of `scenarios` dominates, themselves included."""
         return self._unpack(np.bitwise_or.reduce(self._below[scenarios], axis=0))
 
     def above(self, scenarios: Mask | Ints) -> Mask:
-        """Everything that dominates one of `scenarios`, themselves included."""
         return self._unpack(np.bitwise_or.reduce(self._above[scenarios], axis=0))
 
     @cached_property
@@ -53,22 +90,6 @@ class Dominance:
                 remaining &= ~below[lower]
         return order[np.array(pairs, dtype=np.int64).reshape(-1, 2)]
 
-    def percentages(self, group: Ints) -> dict[str, float]:
-        """The paper's %DP and %NDI, as shares of all pairs of scenarios before merging.
-
-        `group` says which scenario here each of those became. -1 is below all of them.
-        """
-        everything = len(group) * (len(group) - 1) // 2
-        sizes = np.bincount(group[group >= 0], minlength=len(self._values))
-        dropped = int((group < 0).sum())
-        comparable = dropped * (dropped - 1) // 2 + dropped * int(sizes.sum())
-        for size, bits in zip(sizes.tolist(), self._below, strict=True):
-            comparable += size * int(sizes[self._unpack(bits)].sum()) - size * (size + 1) // 2
-        return {
-            "dominance_percent": 100 * comparable / max(everything, 1),
-            "nonredundant_percent": 100 * len(self.cover_pairs) / max(everything, 1),
-        }
-
     @cached_property
     def _below(self) -> Bits:
         return _at_most(self._values)
@@ -78,14 +99,19 @@ class Dominance:
         return _at_most(-self._values)
 
     def _unpack(self, bits: Bits) -> Mask:
-        return np.unpackbits(bits, count=len(self._values), bitorder="little").view(np.bool_)
+        return np.unpackbits(bits, count=self._count, bitorder="little").view(np.bool_)
 
 
-class ListedDominance(Dominance):
+class ListedDominance(ScenarioOrder):
     """An order that is known only as pairs (i, j) with i below j. It may lack some that follow."""
 
     def __init__(self, count: int, pairs: Ints) -> None:
-        self._values, self.cover_pairs = np.empty((count, 0)), pairs
+        super().__init__(count)
+        self._pairs = pairs
+
+    @property
+    def cover_pairs(self) -> Ints:
+        return self._pairs
 
     def below(self, scenarios: Mask | Ints) -> Mask:
         return self._reached(scenarios, *self.cover_pairs.T[::-1])
@@ -94,7 +120,7 @@ class ListedDominance(Dominance):
         return self._reached(scenarios, *self.cover_pairs.T)
 
     def _reached(self, scenarios: Mask | Ints, starts: Ints, ends: Ints) -> Mask:
-        reached = np.zeros(len(self._values), dtype=np.bool_)
+        reached = np.zeros(self._count, dtype=np.bool_)
         reached[scenarios] = True
         while (new := reached[starts] & ~reached[ends]).any():
             reached[ends[new]] = True

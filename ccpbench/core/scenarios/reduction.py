@@ -8,7 +8,7 @@ import numpy as np
 
 from ccpbench.core.model.chance import ChanceConstraint
 from ccpbench.core.model.problem import Problem
-from ccpbench.core.scenarios.dominance import Dominance
+from ccpbench.core.scenarios.dominance import Dominance, ScenarioOrder
 from ccpbench.core.scenarios.levels import Levels
 from ccpbench.core.support.arrays import Floats, Ints
 
@@ -43,7 +43,7 @@ class Reduced:
         return Levels(self.values, self.floor)
 
     @cached_property
-    def dominance(self) -> Dominance:
+    def dominance(self) -> ScenarioOrder:
         """Which lifted scenarios lie below which. It takes memory quadratic in their number."""
         return Dominance(self.values)
 
