@@ -29,6 +29,7 @@ from ccpbench.solving.effort import Effort
 
 # The ceilings lie above the LP bound by these multiples of the size of the LP's cost.
 _HEADROOM = (10.0, 1e4, 1e8, 1e13, math.inf)
+_FAR = 1e6
 _INFEASIBLE = Claim(Status.INFEASIBLE, bound=math.inf)
 
 
@@ -149,7 +150,18 @@ class Attempt:
         if costless is None:
             return _INFEASIBLE
         claim = self._effort.run(self._setting, costless, self._scale(costless), -math.inf)
-        return Claim(claim.status if claim.x is None else Status.UNBOUNDED, claim.x)
+        if claim.x is None:
+            return Claim(claim.status)
+        if np.abs(claim.x).max(initial=0) > _FAR**2:
+            # Nothing holds a solver back without a cost, and out there rounding hides any miss.
+            lower, upper = costless.lower, costless.upper
+            near = costless.replace(
+                lower=np.maximum(lower, np.minimum(upper, 0) - _FAR),
+                upper=np.minimum(upper, np.maximum(lower, 0) + _FAR),
+            )
+            nearer = self._effort.run(self._setting, near, self._scale(near), -math.inf)
+            claim = claim if nearer.x is None else nearer
+        return Claim(Status.UNBOUNDED, claim.x)
 
 
 def _fares_alike(problem: Problem, relaxed: Problem, x: Floats) -> bool:

@@ -53,3 +53,18 @@ def test_a_huge_limit_counts_where_it_binds(setting):
     rows = {"constraints": [[0, 1, -1]], "constraint_upper": 0, "upper": [99, 1e12, 2e12]}
     problem = ccpbench.Problem([1, -2, 1], [[1, 0, 0]], [[5], [7]], 0.5, **rows)
     assert ccpbench.solve(problem, setting).objective == pytest.approx(5 - 1e12, rel=1e-9)
+
+
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_the_point_of_an_unbounded_problem_is_feasible_in_exact_arithmetic(setting):
+    problem, expected = truth(731393)
+    result = ccpbench.solve(problem, setting)
+    assert result.status == "unbounded"
+    assert contradiction(problem, result, *expected) is None
+
+
+def test_a_row_that_crashes_highs_does_not_end_the_solve():
+    problem = awkward_problem(710481, random_coefficients=True)
+    result = ccpbench.solve(problem, "mix", 60)
+    assert result.status == "optimal"
+    assert contradiction(problem, result, *exact_optimum(problem)) is None

@@ -27,6 +27,7 @@ from ccpbench.core.model.problem import Problem
 from ccpbench.core.support.arrays import Floats
 
 _LARGEST_IN_A_THREAD = 20_000
+_WIDEST_IN_A_THREAD = 1e14
 _POLL_SECONDS = 0.05
 
 
@@ -49,7 +50,7 @@ class MipRun:
         self._order = order = replace(
             order, options={"time_limit": task.seconds_left()} | order.options
         )
-        apart = order.mip.size > _LARGEST_IN_A_THREAD or not order.pauses
+        apart = order.mip.size > _LARGEST_IN_A_THREAD or not order.pauses or _may_crash(order.mip)
         self._worker = (apart and _Process.start(order, self._put)) or _Thread(order, self._put)
 
     def __enter__(self) -> Self:
@@ -104,6 +105,12 @@ def best_within(
                 break
             best = best if found is None else found
     return run.news._replace(x=best, ending=run.news.ending or MipEnding.STOPPED)
+
+
+def _may_crash(mip: Mip) -> bool:
+    """HiGHS rescales rows, and can crash if its own LP solver then refuses an entry above 1e15."""
+    sizes = np.abs(mip.entries[mip.entries != 0])
+    return bool(sizes.max(initial=0) > _WIDEST_IN_A_THREAD * sizes.min(initial=1))
 
 
 class _Thread:
