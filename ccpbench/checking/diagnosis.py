@@ -8,6 +8,8 @@ from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.rows import typical_rows
 from ccpbench.core.support.arrays import Floats
 
+_ORDINARY = 1e3
+
 
 def widest_place(problem: Problem, restated: Problem | None = None) -> str:
     """Two sentences: the row, column or objective with the widest range, and the remedy.
@@ -16,7 +18,9 @@ def widest_place(problem: Problem, restated: Problem | None = None) -> str:
     """
     words = {place: text for place, _, text in _places(problem)}
     remaining = [
-        (width, place) for place, width, _ in _places(restated or problem) if place in words
+        (width, place)
+        for place, width, _ in _places(restated or problem)
+        if place in words and width > _ORDINARY
     ]
     return words[max(remaining)[1]] if remaining else "No single row or column stands out."
 

@@ -26,10 +26,10 @@ from ccpbench.presolve.relaxing import with_milder_penalties, without_huge_limit
 from ccpbench.presolve.tightening import tightened
 from ccpbench.settings import Setting
 from ccpbench.solving.effort import Effort
+from ccpbench.solving.unbounded import settle_unbounded
 
 # The ceilings lie above the LP bound by these multiples of the size of the LP's cost.
 _HEADROOM = (10.0, 1e4, 1e8, 1e13, math.inf)
-_FAR = 1e6
 _INFEASIBLE = Claim(Status.INFEASIBLE, bound=math.inf)
 
 
@@ -70,7 +70,7 @@ class Attempt:
         has_its_point = problem.has_random_coefficients and claim.x is not None
         if claim.status != Status.UNBOUNDED or has_its_point:
             return claim
-        return self._settle_unbounded(problem)
+        return settle_unbounded(self._model, problem, self._any_solution)
 
     def _by_relaxation(
         self, problem: Problem, scaling: Scaling, witness: Floats | None
@@ -142,26 +142,13 @@ class Attempt:
         cost = self._model.cost
         return float(cost @ x + 1e-3 * (np.abs(cost) @ np.abs(x)))
 
-    def _settle_unbounded(self, problem: Problem) -> Claim:
-        """All scenarios share one recession cone, so any feasible point proves the claim."""
+    def _any_solution(self, problem: Problem) -> Claim:
         costless: Problem | None = problem.replace(cost=np.zeros_like(problem.cost))
         if costless and self.strained and not problem.has_random_coefficients:
             costless = tightened(costless)
         if costless is None:
             return _INFEASIBLE
-        claim = self._effort.run(self._setting, costless, self._scale(costless), -math.inf)
-        if claim.x is None:
-            return Claim(claim.status)
-        if np.abs(claim.x).max(initial=0) > _FAR**2:
-            # Nothing holds a solver back without a cost, and out there rounding hides any miss.
-            lower, upper = costless.lower, costless.upper
-            near = costless.replace(
-                lower=np.maximum(lower, np.minimum(upper, 0) - _FAR),
-                upper=np.minimum(upper, np.maximum(lower, 0) + _FAR),
-            )
-            nearer = self._effort.run(self._setting, near, self._scale(near), -math.inf)
-            claim = claim if nearer.x is None else nearer
-        return Claim(Status.UNBOUNDED, claim.x)
+        return self._effort.run(self._setting, costless, self._scale(costless), -math.inf)
 
 
 def _fares_alike(problem: Problem, relaxed: Problem, x: Floats) -> bool:

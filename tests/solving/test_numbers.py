@@ -68,3 +68,13 @@ def test_a_row_that_crashes_highs_does_not_end_the_solve():
     result = ccpbench.solve(problem, "mix", 60)
     assert result.status == "optimal"
     assert contradiction(problem, result, *exact_optimum(problem)) is None
+
+
+@pytest.mark.parametrize("setting", ["auto", "mix", "db"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_ray_that_needs_a_scenario_given_up_and_a_free_integer(setting, sign):
+    problem = awkward_problem(710188, random_coefficients=True)
+    problem = problem.replace(cost=sign * problem.cost, maximize=sign < 0)
+    result = ccpbench.solve(problem, setting, 60)
+    assert (result.status, result.verified) == ("unbounded", True)
+    assert contradiction(problem, result, *exact_optimum(problem)) is None
