@@ -23,7 +23,7 @@ BASE: dict[str, Any] = {
     "constraints/linear/sepafreq": 1,
     "constraints/varbound/sepafreq": 1,
 }
-# In addition, where X has few integer variables.
+# In addition, where X has few integer variables, and all are binary.
 LIGHT: dict[str, Any] = {
     "separating/gomory/freq": 0,
     "branching/relpscost/initcand": 4,

@@ -25,8 +25,10 @@ def tune(session: Session) -> None:
         return
     if has_few_integers(problem):
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
-        model.setParams(LIGHT)
+        binaries = integers[(problem.upper - problem.lower)[integers] <= 1]
+        if len(binaries) == len(integers):  # Wide integers may need Gomory cuts to end at all.
+            model.setParams(LIGHT)
         # Splitting a wide integer's range first can go on for long without moving the bound.
-        for column in integers[(problem.upper - problem.lower)[integers] <= 1]:
+        for column in binaries:
             model.chgVarBranchPriority(session.formulation.x[column], 1)
     Rounding(session).install()
