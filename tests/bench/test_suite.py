@@ -185,3 +185,33 @@ settings: [{{name: {name}, preset: mix}}, {{name: *risk, preset: levels}}]
     plan = Planner(write("s.yaml", text)).plan
     assert (plan.name, plan.baseline, plan.instances[0].name) == (name, name, f"{name}@0.1")
     assert list(plan.settings) == [name, "0.10"]
+
+
+def with_optima(write, table):
+    write("x.ccmpp", ONE_FILE)
+    write("known.csv", table)
+    text = "instances: [{files: x.ccmpp, epsilon: 0.5}]\nsettings: [mix]\noptima: known.csv"
+    return Planner(write("s.yaml", text)).plan.instances[0].known
+
+
+def test_a_known_answer_may_be_a_word_or_a_bracket(write):
+    assert with_optima(write, "instance,epsilon,optimum\nx.ccmpp,0.5,Infeasible").status == (
+        "infeasible"
+    )
+    known = with_optima(write, "instance,epsilon,primal,dual\nx.ccmpp,0.5,710,690")
+    assert (known.status, known.low, known.high) == ("optimal", 690, 710)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("instance,epsilon,optimum\nx.ccmpp,0.5,soon", "line 2.*not 'soon'"),
+        ("instance,epsilon,optimum\nx.ccmpp,0.5,nan", "line 2.*An optimum is a number"),
+        ("instance,epsilon,optimum\nx.ccmpp,0.5,1\nx.ccmpp,1/2,2", "line 3.*another optimum"),
+        ("instance,epsilon,each,optimum\nx.ccmpp,0.5,maybe,1", "line 2.*not 'maybe'"),
+        ("instance,optimum\nx.ccmpp,1", "must name the columns"),
+    ],
+)
+def test_a_fault_in_the_optima_is_named(write, table, message):
+    with pytest.raises(InputError, match=message):
+        with_optima(write, table)

@@ -6,6 +6,8 @@ import pytest
 import ccpbench
 from ccpbench import Outcome, Problem, Status
 from ccpbench.checking.challenge import Challenge
+from ccpbench.checking.claim import Claim
+from ccpbench.checking.claims import check
 from ccpbench.checking.diagnosis import widest_place
 from ccpbench.checking.model import UsersModel
 from ccpbench.testing import tiny_problem
@@ -87,3 +89,29 @@ def test_the_challenge_alone_solves_tiny_problems():
 )
 def test_the_widest_range_is_named(change, words):
     assert words in widest_place(Problem([1, 2], [[1, 3]], [[5], [6]], 0.5).replace(**change))
+
+
+@pytest.mark.parametrize("status", [Status.OPTIMAL, Status.GAP_LIMIT])
+def test_a_ray_through_the_scenarios_kept_refutes_any_bound(status):
+    # The first scenario caps x at 5. The second lets it grow, and is enough by itself.
+    problem = Problem([-1], [[0]], [-5], 0.5, coefficients={(0, 0): [-1, 1]})
+    claim = Claim(status, np.array([6.0]), -6)
+    (fault,) = check(UsersModel(problem, lambda: 60), claim, False, 0.5).faults
+    assert "improves for ever" in fault
+
+
+def test_with_strained_numbers_the_bound_of_a_gap_is_challenged_too():
+    problem = Problem([1, 2, 1e9], [[1, 0, 1], [0, 1, 1]], [[5, 0], [0, 4], [0, 0]], 0.4)
+
+    def checked(bound):
+        claim = Claim(Status.GAP_LIMIT, np.array([0.0, 4, 0]), bound)
+        return " ".join(check(UsersModel(problem, lambda: 60), claim, True, 0.9).faults)
+
+    assert "solution of 5, beyond its bound" in checked(7)
+    assert checked(5) == ""
+
+
+def test_a_refusal_names_the_column_of_coefficients_and_no_ordinary_row():
+    problem = Problem([1], [[0]], [1], 0.3, coefficients={(0, 0): [1e-9, 1, 1, 1e9]}, integer=True)
+    assert "row0:x0" in widest_place(problem)
+    assert "No single row" in widest_place(ccpbench.paper_example().replace(integer=True))

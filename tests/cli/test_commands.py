@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -176,3 +177,11 @@ def test_plugins_check_prints_the_counterexample(cli, write):
     path = write("r.py", rule + "@hookimpl\ndef ccpbench_fixing_rules(): return [R]")
     done = cli("plugins", "check", "r", "--plugin", path)
     assert (done.returncode, "Wrong prune" in done.stdout) == (1, True)
+
+
+def test_an_unbounded_answer_shows_its_direction(cli, write):
+    write("m.lp", "Minimize\n a - 2 b\nSubject To\n need: a >= 0\n link: b - a <= 0\nEnd\n")
+    write("t.csv", "need\n1\n2\n")
+    done = cli("solve", "m.lp", "--scenarios", "t.csv", "--epsilon", 0.5)
+    assert done.returncode == 0
+    assert re.search(r"Improves along +a \+\S+, b \+", done.stdout)

@@ -11,6 +11,7 @@ import ccpbench
 from ccpbench import InputError, Problem
 from ccpbench.auto.coefficients import turns
 from ccpbench.backends.common.coefficients import pool, preparation, tightening
+from ccpbench.backends.common.mip import session
 from ccpbench.testing import Undecided, awkward_problem, exact_optimum, tiny_problem
 from ccpbench.testing.judging import contradiction
 
@@ -191,3 +192,26 @@ def test_the_checks_refute_a_poor_choice_of_scenarios():
     backend.takes = ("random_coefficients",)
     faults = ccpbench.solve(problem, {"backend": backend}).verification.faults
     assert faults == ("It calls 4 optimal, but there is a solution of 2.",)
+
+
+def test_the_search_finishes_when_highs_fails(monkeypatch):
+    calls = []
+
+    def failing(self):
+        calls.append(self)
+        return session.News(1.0, np.inf, ending=session.MipEnding.FAILED)
+
+    for name in ("_SLICE", "_FIRST_TRY", "_HEAD_START"):
+        monkeypatch.setattr(turns, name, 1e-5)
+    monkeypatch.setattr(session.HighsSession, "_solve", failing)
+    assert_solves(*medium("portfolio"), "auto")
+    assert calls
+
+
+def test_highs_does_not_overrun_a_huge_budget_by_a_hair():
+    problem, with_six = medium("portfolio")
+    with_five = by_big_m(problem.replace(epsilon=5 / 40))
+    assert with_five > with_six + 1e-3
+    # Six scenarios overrun this budget by less than one part in a million.
+    problem = problem.replace(weights=10**8 + np.arange(40) % 2, epsilon="0.1499999")
+    assert_solves(problem, with_five, BY_HIGHS)
