@@ -78,7 +78,7 @@ def test_an_unbounded_problem_with_such_rows_is_still_unbounded():
     ],
 )
 def test_rounds_of_cuts_end_by_their_share_of_the_gap(bounds, cutoff, tailed_off):
-    rounds = Rounds(1, [np.zeros(2)])
+    rounds = Rounds(1)
     for bound in bounds:
         rounds.add([np.ones(2)], bound)
     assert rounds.have_tailed_off(cutoff) == tailed_off

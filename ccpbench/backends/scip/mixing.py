@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import SCIP_RESULT, Sepa
+from pyscipopt import SCIP_RESULT, Model, Sepa
 
 from ccpbench.backends.scip.monitor import real
 from ccpbench.backends.scip.part import ChancePart, lp_values
@@ -83,9 +83,9 @@ class MixingSeparator(Sepa):
         node = model.getCurrentNode()
         assert node is not None
         if self._rounds is None or self._rounds.node != node.getNumber():
-            self._rounds = Rounds(node.getNumber(), points)
+            self._rounds = Rounds(node.getNumber())
         self._rounds.add(points, model.getLPObjVal())
-        if not (model.getNSols() and self._rounds.have_tailed_off(real(model.getCutoffbound()))):
+        if not self._rounds.have_tailed_off(_cutoff(model)):
             return self._rounds.centres
         if has_few_integers(self.session.task.problem):  # Otherwise X may need SCIP's own cuts.
             self._rounds.close_root(model)
@@ -103,6 +103,11 @@ class MixingSeparator(Sepa):
         infeasible = model.addCut(cut)
         model.releaseRow(cut)
         return bool(infeasible)
+
+
+def _cutoff(model: Model) -> float:
+    """That of SCIP's solution or of ours. Without one, SCIP's own is only the dearest corner."""
+    return model.getCutoffbound() if real(model.getPrimalbound()) < np.inf else np.inf
 
 
 def _violated_stars(

@@ -19,15 +19,17 @@ class Rounds:
         centres: That average, for the z of each chance constraint.
     """
 
-    def __init__(self, node: int, first: list[Floats]) -> None:
+    def __init__(self, node: int) -> None:
         self.node = node
-        self.centres = first
+        self.centres: list[Floats] = []
         self._bounds: list[float] = []
 
     def add(self, points: list[Floats], bound: float) -> None:
         """Take in a round's LP solution and its value."""
-        pairs = zip(self.centres, points, strict=True)
-        self.centres = [_MEMORY * centre + (1 - _MEMORY) * z for centre, z in pairs]
+        if self._bounds:
+            pairs = zip(self.centres, points, strict=True)
+            points = [_MEMORY * centre + (1 - _MEMORY) * z for centre, z in pairs]
+        self.centres = points
         self._bounds.append(bound)
 
     def have_tailed_off(self, cutoff: float) -> bool:
