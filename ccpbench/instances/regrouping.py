@@ -16,12 +16,17 @@ from ccpbench.registry import Entry
 GROUPING_KEYS = frozenset({"chance", "each"})
 
 
+def grouping_keys(*factories: Callable[..., Any]) -> frozenset[str]:
+    """Those that divide the rows. A family's own parameter keeps either name."""
+    return GROUPING_KEYS.difference(*map(declared_options, factories))
+
+
 def divided_options(
     factory: Callable[..., Any], options: dict[str, Any], chance: Any, each: Any
 ) -> tuple[dict[str, Any], ChanceOption, bool]:
-    """The family's options, `chance` and `each`. A family's own parameter keeps either name."""
+    """The family's options, `chance` and `each`."""
     given = {"chance": chance, "each": each}
-    own = {key: given.pop(key) for key in GROUPING_KEYS.intersection(declared_options(factory))}
+    own = {key: given.pop(key) for key in GROUPING_KEYS - grouping_keys(factory)}
     options = options | {key: value for key, value in own.items() if value is not None}
     return options, given.get("chance"), bool(given.get("each"))
 

@@ -11,14 +11,14 @@ from typing import Any
 
 from ccpbench.bench.suite.file import SuiteFile, as_list
 from ccpbench.bench.suite.risks import Risks, blaming_patterns, chance_grid
-from ccpbench.core.contracts.options import OptionError, declared_options
+from ccpbench.core.contracts.options import OptionError
 from ccpbench.core.model.chance_option import Group
 from ccpbench.core.model.problem import Problem
 from ccpbench.core.model.weights import exact_epsilon
 from ccpbench.core.support.errors import InputError, suggest
 from ccpbench.formats.options import ReadOptions, renamings
 from ccpbench.instances import find_reader, generate, read_instance
-from ccpbench.instances.regrouping import GROUPING_KEYS
+from ccpbench.instances.regrouping import GROUPING_KEYS, grouping_keys
 from ccpbench.registry import Registry
 
 _KINDS = ("model", "files", "family")
@@ -66,7 +66,7 @@ def _expand(
             f"An instance needs `family`, `files` or `model`. {suggest(first, _KINDS)}"
         )
     lists = _lists(entry, _LIST_OPTIONS if kind == "model" else ("ignore",))
-    grouping = {key: entry[key] for key in _grouping_keys(file, registry, kind, entry)}
+    grouping = {key: entry[key] for key in _grouping_in(file, registry, kind, entry)}
     grid = chance_grid(grouping["chance"]) if "chance" in grouping else [[]]
     grid = [[_with_table(file, group) for group in groups] for groups in grid]
     others = {*lists, *grouping} - {"each"}
@@ -98,7 +98,7 @@ def _expand(
         )
 
 
-def _grouping_keys(
+def _grouping_in(
     file: SuiteFile, registry: Registry, kind: str, entry: dict[str, Any]
 ) -> frozenset[str]:
     """Which of `chance` and `each` the entry has, unless they are its family's own parameters."""
@@ -113,7 +113,7 @@ def _grouping_keys(
         named: list[str | None] = [*names] or [None]
         readers = [find_reader(path, name, registry) for path, name in product(paths, named)]
         factories = [reader.value.read for reader in readers]
-    return keys.difference(*map(declared_options, factories))
+    return keys & grouping_keys(*factories)
 
 
 def _axes(
