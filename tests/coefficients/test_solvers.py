@@ -9,7 +9,7 @@ from scipy import optimize, sparse
 
 import ccpbench
 from ccpbench import InputError, Problem
-from ccpbench.auto.coefficients import turns
+from ccpbench.auto.coefficients import big_m, turns
 from ccpbench.backends.common.coefficients import pool, preparation, tightening
 from ccpbench.backends.common.mip import session
 from ccpbench.testing import Undecided, awkward_problem, exact_optimum, tiny_problem
@@ -215,3 +215,16 @@ def test_highs_does_not_overrun_a_huge_budget_by_a_hair():
     # Six scenarios overrun this budget by less than one part in a million.
     problem = problem.replace(weights=10**8 + np.arange(40) % 2, epsilon="0.1499999")
     assert_solves(problem, with_five, BY_HIGHS)
+
+
+def test_highs_starts_again_if_it_overruns_a_budget_within_its_slack(monkeypatch):
+    def with_heavy_weight(heavy):
+        """Any three of the heavy scenarios are one unit too many."""
+        weights = np.append(np.full(29, heavy), 1)
+        epsilon = Fraction(3 * heavy - 1, int(weights.sum()))
+        return medium("fractional")[0].replace(weights=weights, epsilon=epsilon)
+
+    starts, start = [], big_m.BigM._start
+    monkeypatch.setattr(big_m.BigM, "_start", lambda self: starts.append(1) or start(self))
+    assert_solves(with_heavy_weight(10**9 + 1), by_big_m(with_heavy_weight(3)), BY_HIGHS)
+    assert len(starts) > 1
