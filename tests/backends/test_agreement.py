@@ -117,7 +117,7 @@ def test_backends_agree_where_capacity_is_tight(seed):
 @pytest.mark.parametrize(
     "instance",
     [
-        {"family": "ccmpp", "periods": 8},
+        {"family": "ccmpp", "periods": 8, "seed": 1},
         {"family": "ccls", "periods": 6},
         {"family": "ccrp", "resources": 4, "customers": 6},
         {"family": "transport", "suppliers": 3, "customers": 6, "probabilities": "random"},

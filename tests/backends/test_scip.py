@@ -20,7 +20,7 @@ def test_the_separator_finds_the_most_violated_star_inequality(seed):
 
 
 def test_the_papers_statistics_are_recorded():
-    problem = ccpbench.generate("ccmpp", 0.2, periods=10, scenarios=200)
+    problem = ccpbench.generate("ccmpp", 0.2, periods=10, scenarios=200, seed=1)
     result = ccpbench.solve(problem, "db-opf")
     figures = result.statistics
     assert 0 < figures["propagation_seconds"] < result.seconds

@@ -63,12 +63,17 @@ def regions(seed, integer):
 def by_big_m(problem):
     count, blocks, sides = len(problem.chance), [], []
     for at, part in enumerate(problem.chance):
-        height, own = len(part.senses), [None] * count
-        own[at] = sparse.kron(sparse.eye_array(30), np.full((height, 1), 100.0))
+        budget, own = float(part.epsilon * int(part.weights.sum())), [None] * count
+        # No row can fall below a value if the scenarios that reach it outweigh the budget.
+        floor = [
+            max(value for value in column if part.weights[column >= value].sum() > budget)
+            for column in part.scenarios.T
+        ]
+        own[at] = sparse.block_diag([m[:, None] for m in (part.scenarios - floor).clip(0)])
         blocks.append([sparse.vstack([part.technology] * 30), *own])
         own[at] = sparse.csr_array(-1.0 * part.weights[None])
         blocks.append([None, *own])
-        sides += [part.scenarios.ravel(), [-float(part.epsilon * int(part.weights.sum()))]]
+        sides += [part.scenarios.ravel(), [-budget]]
     matrix = sparse.block_array([*blocks, [-problem.constraints, *[None] * count]])
     ones = np.ones(30 * count)
     return optimize.milp(

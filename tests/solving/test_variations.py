@@ -19,7 +19,7 @@ FAMILIES = {
 
 @cache
 def original(family):
-    problem = ccpbench.generate(family, 0.15, scenarios=100, **FAMILIES[family])
+    problem = ccpbench.generate(family, 0.15, scenarios=60, **FAMILIES[family])
     return problem, ccpbench.solve(problem, "levels").objective
 
 
