@@ -35,6 +35,8 @@ class Rogue:
             ctypes.string_at(0)
         if self.act == "raise" and not (self.folder / "release").exists():
             raise ValueError("no luck")
+        if self.act == "compile":
+            print("Compiling kernels, which takes some seconds.", flush=True)
         if self.act == "exit":
             os._exit(0)
         if self.act == "hog":

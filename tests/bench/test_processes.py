@@ -31,6 +31,12 @@ def test_a_misbehaving_plugin_costs_only_its_own_run(write, tmp_path):
     assert not any(map(alive, rogue_pids(tmp_path)))
 
 
+def test_compiling_is_noted_once_however_many_runs_do_it(write, tmp_path):
+    with pytest.warns(InputNote, match="Compiling") as notes:
+        ccpbench.run_suite(rogue_suite(write, ["compile"], "seeds: [0, 1]"), tmp_path / "out")
+    assert sum("Compiling" in str(note.message) for note in notes) == 1
+
+
 def test_the_memory_limit_is_enforced_from_outside(write, tmp_path):
     frame = ccpbench.run_suite(
         rogue_suite(write, ["hog", "levels"], "memory_limit: 500MB"), tmp_path / "out"

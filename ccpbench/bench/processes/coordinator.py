@@ -66,7 +66,7 @@ class Coordinator:
         self.observers: list[Callable[[RunEvent], None]] = [EventHook(planner.registry.manager)]
         self.live = Live()
         self._owed = {run.key for run in self.waiting}
-        self.stopped = self._winding_down = False
+        self.stopped = self._winding_down = self._has_compiled = False
         self._planner, self._executor, self._store = planner, executor, results.store
         self._inbox: queue.SimpleQueue[tuple[str, Message | _Skip]] = queue.SimpleQueue()
         self._flights: dict[str, _Flight] = {}
@@ -159,7 +159,8 @@ class Coordinator:
             case Printed(output):
                 with self._store.log_path(key).open("ab") as log:
                     log.write(output)
-                if COMPILING.encode() in output:
+                if COMPILING.encode() in output and not self._has_compiled:
+                    self._has_compiled = True
                     note(f"{COMPILING} This happens once, and is not counted in any run's time.")
             case Progress():
                 self._advance(key, message)
