@@ -38,6 +38,24 @@ def test_every_tuned_preset_gets_the_heuristic_and_bigm_does_not(preset, monkeyp
     assert any(accepted) == (preset in TUNED)
 
 
+@pytest.mark.parametrize("preset", ["levels", "db-opf"])
+@pytest.mark.parametrize("family", ["ccmpp", "ccls"])
+def test_a_large_table_gets_a_plan_before_the_first_lp(family, preset, monkeypatch):
+    pivots, offer = [], rounding.Rounding._offer
+
+    def watch(self, plan):
+        if accepted := offer(self, plan):
+            pivots.append(self.model.getNLPIterations())
+        return accepted
+
+    monkeypatch.setattr(rounding.Rounding, "_offer", watch)
+    monkeypatch.setattr(rounding, "_MANY_ENTRIES", 10)
+    problem = ccpbench.generate(family, 0.2, periods=4, scenarios=50)
+    result = ccpbench.solve(problem, preset, stand_ins=False)
+    assert pivots[0] == 0
+    assert result.objective == pytest.approx(ccpbench.solve(problem, "boxcut").objective)
+
+
 def disc(cost, angles):
     """Tangents of a circle of radius 10, in two free variables."""
     return ccpbench.Problem(

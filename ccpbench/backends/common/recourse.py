@@ -43,7 +43,7 @@ class Recourse(Relaxation):
             if value >= cutoff:
                 break
             distance = np.abs(integers - np.rint(integers))
-            if distance.max() <= INTEGRAL:
+            if distance.max(initial=0) <= INTEGRAL:
                 return self.complete(v, np.rint(integers), cutoff)
             at = int(np.where(distance > INTEGRAL, integers % 1, -1).argmax())
             chosen = np.arange(len(lower)) == at

@@ -13,11 +13,13 @@ from ccpbench.backends.scip.monitor import real
 from ccpbench.backends.scip.part import ChancePart, lp_values, transformed
 from ccpbench.backends.scip.session import Session, guarded
 from ccpbench.core.scenarios.stack import Stack
-from ccpbench.core.support.arrays import Floats, Ints
+from ccpbench.core.support.arrays import Ints
 from ccpbench.core.support.integrality import any_fractional
 
 # Effort is counted, not timed, so that runs repeat. The unit is that of `Relaxation.work`.
 _PIVOT_WORK, _SHARE, _HEAD_START = 7e-5, 0.3, 0.02
+# With more table cells than this above the floor, the root's LP may outlast the time limit.
+_MANY_ENTRIES = 8000
 
 
 class Rounding(Heur):
@@ -34,6 +36,8 @@ class Rounding(Heur):
     def install(self) -> None:
         """Add the heuristic, ahead of SCIP's."""
         timing = SCIP_HEURTIMING.AFTERLPNODE | SCIP_HEURTIMING.DURINGLPLOOP
+        if len(self._stack.entries.level) > _MANY_ENTRIES:
+            timing |= SCIP_HEURTIMING.BEFORENODE
         self.session.model.includeHeur(self, "exchange", "rounds z", "Z", timingmask=timing)
 
     @cached_property
@@ -41,16 +45,17 @@ class Rounding(Heur):
         return Exchange(self.session.task, self._stack)
 
     @guarded()
-    def heurexec(self, *_: Any) -> dict[str, int]:
+    def heurexec(self, timing: int, *_: Any) -> dict[str, int]:
         model = self.session.model
-        pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
-        allowed = _HEAD_START + _PIVOT_WORK * pivots * _SHARE / (1 + self._failures / 50)
-        if self._work > allowed or model.getLPSolstat() != SCIP_LPSOLSTAT.OPTIMAL:
+        if timing == SCIP_HEURTIMING.BEFORENODE:
+            is_due, search = not self._work, self._search_without_lp
+        else:
+            is_due, search = self._is_due_after_lp(), self._search
+        if not is_due:
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        integers = lp_values(transformed(model, self._integers))
         incumbent, plan = real(model.getPrimalbound()), None
         with suppress(OutOfTime, ArithmeticError):
-            plan = self._search(integers, incumbent)
+            plan = search(incumbent)
         self._work = self._exchange.recourse.work
         if (
             plan is not None
@@ -62,8 +67,24 @@ class Rounding(Heur):
         self._failures += 1
         return {"result": SCIP_RESULT.DIDNOTFIND}
 
-    def _search(self, integers: Floats, incumbent: float) -> PricedSolution | None:
+    def _is_due_after_lp(self) -> bool:
+        model = self.session.model
+        pivots = model.getNLPIterations() + model.getNStrongbranchLPIterations()
+        allowed = _HEAD_START + _PIVOT_WORK * pivots * _SHARE / (1 + self._failures / 50)
+        return self._work <= allowed and model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL
+
+    def _search_without_lp(self, incumbent: float) -> PricedSolution | None:
+        """Start from keeping every scenario."""
+        recourse, problem = self._exchange.recourse, self.session.task.problem
+        whole, top = recourse.integers, self._stack.levels.top
+        x = recourse.dive(top, problem.lower[whole], problem.upper[whole], np.inf)
+        if x is None:
+            return None
+        return self._exchange.improve(np.zeros(len(top), np.int64), x[whole], incumbent)
+
+    def _search(self, incumbent: float) -> PricedSolution | None:
         recourse = self._exchange.recourse
+        integers = lp_values(transformed(self.session.model, self._integers))
         if any_fractional(integers) and recourse.dives_are_long:
             return None
         depths = np.concatenate([_rounded(part) for part in self.session.parts])
