@@ -228,3 +228,11 @@ def test_highs_starts_again_if_it_overruns_a_budget_within_its_slack(monkeypatch
     monkeypatch.setattr(big_m.BigM, "_start", lambda self: starts.append(1) or start(self))
     assert_solves(with_heavy_weight(10**9 + 1), by_big_m(with_heavy_weight(3)), BY_HIGHS)
     assert len(starts) > 1
+
+
+@pytest.mark.parametrize(("seed", "constraints"), [(700209, 1), (700212, 2)])
+def test_a_ray_of_integers_that_suits_only_some_scenarios_is_found(seed, constraints):
+    problem = tiny_problem(seed, constraints=constraints, random_coefficients=True)
+    assert exact_optimum(problem)[0] == "unbounded"
+    result = ccpbench.solve(problem, stand_ins=False)
+    assert (result.status, result.verified, result.repairs) == ("unbounded", True, ())

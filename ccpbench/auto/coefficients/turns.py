@@ -130,6 +130,8 @@ class Turns:
         while search and not search.is_over and search.work < last and not self._is_settled:
             search.advance(_SLICE)
             self._report("scenario search")
+            if search.is_over and not self._is_settled:
+                self._solutions.look_for_a_ray()
         return self._is_settled
 
     def _report(self, stage: str) -> None:

@@ -88,6 +88,18 @@ class Solutions:
                 others = np.arange(len(misses)) != scenario
                 self._descend((misses > 0) & others, x, others)
 
+    def look_for_a_ray(self) -> None:
+        """The LPs that complete a solution hold its integers, and so miss a ray that moves them.
+
+        Raises:
+            EndlessSolution: If the best solution has one within the scenarios that it covers.
+        """
+        e, lp = self._expansion, self.lp
+        if self.x is not None:
+            lp.bound(e.lower, e.upper)
+            if lp.solve(e.by_scenario(e.misses(self.x)) <= 0) is LpEnding.UNBOUNDED:
+                raise EndlessSolution(self.x[: len(self._task.problem.cost)])
+
     def _descend(
         self, given_up: Mask, whole: Floats | None, allowed: Mask | bool = True
     ) -> Mask | None:
