@@ -230,9 +230,17 @@ def test_highs_starts_again_if_it_overruns_a_budget_within_its_slack(monkeypatch
     assert len(starts) > 1
 
 
-@pytest.mark.parametrize(("seed", "constraints"), [(700209, 1), (700212, 2)])
+@pytest.mark.parametrize(("seed", "constraints"), [(700209, 1), (700212, 2), (702520, 1)])
 def test_a_ray_of_integers_that_suits_only_some_scenarios_is_found(seed, constraints):
     problem = tiny_problem(seed, constraints=constraints, random_coefficients=True)
     assert exact_optimum(problem)[0] == "unbounded"
-    result = ccpbench.solve(problem, stand_ins=False)
+    result = ccpbench.solve(problem, time_limit=60, stand_ins=False)
     assert (result.status, result.verified, result.repairs) == ("unbounded", True, ())
+
+
+@pytest.mark.parametrize("seed", [700102, 700913, 701133, 701186, 701228, 701433])
+def test_a_search_that_creeps_along_a_wide_integer_gives_way(seed):
+    problem = awkward_problem(seed, random_coefficients=True)
+    result = ccpbench.solve(problem, time_limit=60, stand_ins=False)
+    assert result.status.is_answer and result.nodes < 10_000
+    assert contradiction(problem, result, *exact_optimum(problem)) is None

@@ -12,6 +12,8 @@ from ccpbench.backends.common.coefficients.solutions import Solutions
 from ccpbench.core.contracts.strategy import FREE
 
 _FIRST_DEPTH = 16
+# A path with more branchings than this for each integer is creeping along a wide range.
+_DEPTH_FOR_AN_INTEGER = 100
 _MOST_BYTES = 500_000_000
 
 
@@ -24,7 +26,8 @@ class ScenarioSearch:
     """It hands its solutions to `solutions`, and prunes by their cutoff.
 
     Attributes:
-        is_over: Whether it has finished, or has met an LP whose answer it cannot confirm.
+        is_over: Whether it has finished, has gone too deep, or has met an LP whose answer it
+            cannot confirm.
     """
 
     def __init__(self, expansion: Expansion, solutions: Solutions) -> None:
@@ -43,6 +46,7 @@ class ScenarioSearch:
             np.array([[tree.NEW, 0]]),
         )
         self._depth = self.nodes = 0
+        self._most_depth = count + _DEPTH_FOR_AN_INTEGER * len(self._goal.integers)
         self.is_over = False
 
     @property
@@ -72,7 +76,7 @@ class ScenarioSearch:
         if event == tree.FOUND:
             solutions.offer(self._trail.tableaus[self._depth, dual.X].copy())
             self.is_over = solutions.cutoff == cutoff
-        elif event == tree.FULL and sum(array.nbytes for array in self._trail) < _MOST_BYTES / 2:
+        elif event == tree.FULL and self._may_go_deeper():
             more = max(self._depth, _FIRST_DEPTH)
             self._trail = tree.Trail._make(
                 np.concatenate([array, np.zeros((more, *array.shape[1:]), array.dtype)])
@@ -80,3 +84,7 @@ class ScenarioSearch:
             )
         else:
             self.is_over = event != tree.PAUSED
+
+    def _may_go_deeper(self) -> bool:
+        size = sum(array.nbytes for array in self._trail)
+        return self._depth <= self._most_depth and size < _MOST_BYTES / 2

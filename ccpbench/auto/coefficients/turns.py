@@ -78,6 +78,8 @@ class Turns:
         if self._is_settled or self._search_afresh(_HEAD_START * prepared.effort):
             return
         if self._searches:
+            if solutions.x is None:  # The search can lose its way among wide integers.
+                solutions.search(prepared.effort / 10)
             prepared.tighten()
         if self._is_settled:
             return
