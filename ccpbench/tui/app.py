@@ -54,7 +54,8 @@ class Dashboard(App[None]):
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
     AUTO_FOCUS = "RunTable"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("slash", "filter", "Filter"),
+        # Keys that arrive with it, as over a slow link, must go to the filter and skip no run.
+        Binding("slash", "filter", "Filter", priority=True),
         Binding("escape", "clear_filter", show=False),
         Binding("v", "next_panel", "View"),
         Binding("s", "skip", "Skip"),
@@ -112,12 +113,14 @@ class Dashboard(App[None]):
             self._show(self._board.refresh())
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "filter":
+            return not isinstance(self.screen, ConfirmQuit) and not isinstance(self.focused, Input)
         if action == "next_panel":
             return not (self.screen.has_class("-wide") and self.screen.has_class("-tall"))
         return action not in ("skip", "pause") or self._controls is not None
 
     def action_filter(self) -> None:
-        self._filter.add_class("-open").focus()
+        self.set_focus(self._filter.add_class("-open"))
 
     def action_clear_filter(self) -> None:
         self._filter.remove_class("-open").clear()

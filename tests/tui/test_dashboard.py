@@ -3,6 +3,8 @@ import math
 from unittest.mock import Mock
 
 import pytest
+from textual.events import Key
+from textual.widgets import Input
 
 from ccpbench.bench.results.record import Live, Running
 from ccpbench.bench.results.store import Store
@@ -60,6 +62,20 @@ def test_sorting_and_filtering(board):
         assert [row.label for row in table.shown[::2]] == ["depot", "grid", "plant"]
 
     drive(Dashboard(board), script)
+
+
+def test_a_filter_that_arrives_in_one_burst_is_not_taken_for_commands(board):
+    controls = Mock()
+
+    async def script(pilot, table):
+        for key, character in [("slash", "/"), *zip("ps", "ps", strict=True), ("slash", "/")]:
+            pilot.app.post_message(Key(key, character))
+        await pilot.pause()
+        await pilot.pause()
+        assert pilot.app.query_one(Input).value == "ps/"
+        assert not controls.method_calls
+
+    drive(Dashboard(board, controls), script)
 
 
 def test_keys_reach_the_coordinator_and_quitting_asks_first(board):
