@@ -60,11 +60,11 @@ class PlainAnswer(Answer):
             yield "Reliability", self._reliability(1 - result.violation_probability)
             # Unequal probabilities usually are the whole distribution, and the flag refuses them.
             if result.objective is not None and all((p.weights == 1).all() for p in problem.chance):
-                yield "", f"It may be lower on new ones. {self._safeguard()}"
+                yield "", f"It may be lower on new ones. {self._safeguard()}".strip()
 
     def _safeguard(self) -> str:
         if self._problem.has_random_coefficients:
-            return "--validate measures that."
+            return "" if self._validation else "--validate measures that."
         risky = all(part.epsilon for part in self._problem.chance)
         return f"--confidence {'0.95' if risky else 'with some risk'} gives a guarantee."
 

@@ -108,6 +108,8 @@ def test_the_commands_that_take_them(cli, read):
     assert (answer["objective"], answer["given_up"]) == (pytest.approx(12), ["a"])
     assert (answer["read"]["random_coefficients"], answer["validation"]["covered"]) == (1, 2)
     assert "(2 random, with 1 random coefficient)" in cli("solve", *FILES, "-e", "0").stdout
+    assert "--validate measures" in cli("solve", *FILES, "-e", "0").stdout
+    assert "--validate" not in cli("solve", *FILES, "-e", "0", "--validate", "lots.csv").stdout
     assert "Random coefficients" in cli("inspect", *FILES, "-e", "1/3").stdout
     points = json.loads(cli("frontier", *FILES, "-e", "0,1/3,2/3", "--json").stdout)["points"]
     assert [point["objective"] for point in points] == pytest.approx([16.8, 12, 9])
