@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import subprocess
@@ -16,6 +17,9 @@ os.environ["CCPBENCH_PLUGINS"] = "none"
 signal.signal(signal.SIGINT, signal.default_int_handler)
 if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
     signal.signal(signal.SIGHUP, lambda *_: None)
+
+# With every solver and modelling library loaded, frequent collections are costly.
+gc.set_threshold(20_000)
 
 COMMAND = [sys.executable, "-m", "ccpbench"]
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -19,19 +20,19 @@ def squeezed(text):
 @pytest.mark.parametrize(
     "page", ["tutorial.md", "plugin-tutorial.md", "python.md", "coefficients.md"]
 )
-def test_a_page_does_what_it_says(page, tmp_path):
+def test_a_page_does_what_it_says(page, tmp_path, cli, monkeypatch):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
     folder, ran = tmp_path, 0
 
     def run(command):
-        done = subprocess.run(
-            command,
-            shell=isinstance(command, str),
-            cwd=folder,
-            env=environment,
-            capture_output=True,
-            text=True,
-        )
+        monkeypatch.chdir(folder)
+        if isinstance(command, str) and re.match("ccpbench (init|solve|frontier) ", command):
+            done = cli(*shlex.split(command)[1:])  # A new process would take seconds to start.
+        else:
+            shell = isinstance(command, str)
+            done = subprocess.run(
+                command, shell=shell, env=environment, capture_output=True, text=True
+            )
         assert done.returncode == 0, done.stderr
         return squeezed(done.stdout)
 

@@ -14,6 +14,7 @@ from ccpbench.backends.boxcut.search import RootSolution, Search
 from ccpbench.core.scenarios.stack import Stack
 from ccpbench.settings import resolve_setting
 from tests.problems import lot_sizing
+from tests.sampling import seeds
 
 
 def task_for(problem):
@@ -54,7 +55,7 @@ def test_both_models_have_the_roots_bound_and_keep_every_solution(seed):
             assert (rows <= model.mip.row_upper + 1e-6).all()
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_shrinking_keeps_exactly_the_feasible_points(seed):
     random = np.random.default_rng(seed)
     matrix = random.integers(-3, 4, (5, 4)) * (random.random((5, 4)) < 0.35) / 10

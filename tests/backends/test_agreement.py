@@ -11,8 +11,9 @@ import ccpbench
 from ccpbench import Problem
 from ccpbench.testing import enumerate_optimum, tiny_problem
 from tests.problems import ONE_PER_BACKEND, PRESETS, capacitated, rescaled, with_outlier
+from tests.sampling import seeds
 
-SEEDS = [*range(60), *(61, 66, 119)]  # The last three are unbounded.
+SEEDS = [*seeds(60), *(61, 66, 119)]  # The last three are unbounded.
 CASES = Path(__file__).parents[1] / "data" / "cases"
 # With these, SCIP must branch, so the propagator and the branching rules do the work.
 BARE = {"separating/maxroundsroot": 0, "separating/maxrounds": 0, "presolving/maxrounds": 0}
@@ -70,7 +71,7 @@ def test_the_tiny_problems_have_every_status():
 
 @pytest.mark.parametrize("setting", [*ONE_PER_BACKEND, "levels"])
 def test_units_do_not_matter(setting):
-    for seed in range(40):
+    for seed in seeds(40):
         problem, status, optimum = truth(seed)
         scaled, money = rescaled(problem, seed)
         assert_solves(scaled, setting, status, optimum, money)
@@ -106,7 +107,7 @@ def test_symmetric_problems_agree_with_enumeration(setting):
         assert sum(result.nodes > 1 for result in results) >= 3
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_backends_agree_where_capacity_is_tight(seed):
     problem = capacitated(seed)
     reference = ccpbench.solve(problem, "levels")

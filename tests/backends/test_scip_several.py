@@ -5,6 +5,7 @@ import pytest
 import ccpbench
 from ccpbench.testing import exact_optimum, tiny_problem
 from ccpbench.testing.judging import contradiction
+from tests.sampling import seeds
 
 PRESETS = ["bigm", "mix", "mix-di", "mix-sdi", "db", "db-opf", "db-eopf", "levels"]
 OWN_CHOICE = [
@@ -18,7 +19,7 @@ BARE = {"presolving/maxrounds": 0, "separating/maxroundsroot": 0, "separating/ma
 @pytest.mark.parametrize("parameters", [{}, BARE], ids=["plain", "bare"])
 @pytest.mark.parametrize("setting", [{"preset": name} for name in PRESETS] + OWN_CHOICE, ids=str)
 def test_several_constraints_agree_with_the_oracle(setting, parameters):
-    for seed in range(12):
+    for seed in seeds(12):
         problem = tiny_problem(seed, constraints=2 + seed % 3)
         result = ccpbench.solve(problem, setting | {"parameters": parameters}, stand_ins=False)
         assert result.status.is_answer

@@ -12,6 +12,7 @@ from ccpbench.strategies.level import LevelSplit
 from ccpbench.testing import Undecided, awkward_problem, exact_optimum, tiny_problem
 from ccpbench.testing.judging import contradiction
 from tests.problems import ONE_PER_BACKEND
+from tests.sampling import seeds
 
 SETTINGS = ["auto", "boxcut", {"preset": "auto", "prover": "highs"}]
 
@@ -29,7 +30,7 @@ def judged(generator, seed):
 @pytest.mark.parametrize("generator", [tiny_problem, awkward_problem])
 def test_tiny_problems_agree_with_the_exact_oracle(generator, setting):
     statuses = set()
-    for problem, truth in (judged(generator, seed) for seed in range(50)):
+    for problem, truth in (judged(generator, seed) for seed in seeds(50)):
         if truth:
             result = ccpbench.solve(problem, setting, 60)
             assert result.status.is_answer, problem.name

@@ -12,6 +12,7 @@ import pytest
 import ccpbench
 from tests.conftest import COMMAND
 from tests.problems import ONE_PER_BACKEND, hard
+from tests.sampling import THOROUGH
 
 LIMITED = [*ONE_PER_BACKEND, "bigm", "db-eopf"]
 
@@ -74,7 +75,11 @@ def test_the_command_prints_only_json_and_exits_130_on_ctrl_c(cli):
     assert process.returncode == 130
 
 
-@pytest.mark.parametrize("order", list(permutations(ONE_PER_BACKEND[:3])), ids="-".join)
+ORDERS = list(permutations(ONE_PER_BACKEND[:3]))
+
+
+# An order and its reverse have each pair both ways.
+@pytest.mark.parametrize("order", ORDERS if THOROUGH else ORDERS[::5], ids="-".join)
 def test_one_process_can_load_the_backends_in_any_order(order):
     values = f"[round(c.solve(c.paper_example(), s).objective) for s in {order}]"
     code = f"import ccpbench as c; print({values})"

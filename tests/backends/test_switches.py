@@ -7,6 +7,7 @@ import ccpbench
 from ccpbench import Problem, Task
 from ccpbench.backends.common.switches import with_switch_cuts
 from ccpbench.testing import enumerate_optimum
+from tests.sampling import seeds
 
 
 def charged(seed):
@@ -40,14 +41,14 @@ def charged(seed):
 
 def test_the_problem_with_cuts_has_the_same_optimum():
     with_cuts = 0
-    for problem in map(charged, range(70)):
+    for problem in map(charged, seeds(70)):
         stronger = with_switch_cuts(Task(problem, None, None))
         with_cuts += stronger is not problem
         status, optimum = enumerate_optimum(problem)
         assert enumerate_optimum(stronger) == (status, pytest.approx(optimum, abs=1e-5))
         result = ccpbench.solve(problem)
         assert (result.status, result.objective) == (status, pytest.approx(optimum, abs=1e-5))
-    assert with_cuts > 40
+    assert with_cuts > 4 / 7 * len(seeds(70))
 
 
 def test_they_close_half_of_the_gap_of_lot_sizing():

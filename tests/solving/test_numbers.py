@@ -10,6 +10,7 @@ import ccpbench
 from ccpbench.testing.awkward import awkward_problem
 from ccpbench.testing.judging import contradiction
 from ccpbench.testing.oracle import exact_optimum
+from tests.sampling import THOROUGH, seeds
 
 NUMBERS = Path(__file__).parents[1] / "data" / "numbers"
 CASES = list(csv.DictReader((NUMBERS / "expected.csv").read_text().splitlines()))
@@ -39,13 +40,13 @@ def truth(seed):
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_generated_problems_agree_with_the_oracle(setting):
     repaired = 0
-    for problem, expected in map(truth, [*range(150), *KEPT]):
+    for problem, expected in map(truth, [*seeds(150), *KEPT]):
         result = ccpbench.solve(problem, setting, 60)
         assert result.status.is_answer, problem.name
         assert contradiction(problem, result, *expected) is None, problem.name
         repaired += bool(result.repairs)
     # Repairs are the last line of defence, and must not hide a backend that has got worse.
-    assert repaired <= 3
+    assert repaired <= (3 if THOROUGH else 2)
 
 
 @pytest.mark.parametrize("setting", SETTINGS)

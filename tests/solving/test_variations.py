@@ -8,6 +8,7 @@ import pytest
 import ccpbench
 from ccpbench.testing.variations import VARIATIONS
 from tests.problems import ONE_PER_BACKEND
+from tests.sampling import THOROUGH
 
 FAMILIES = {
     "ccmpp": {"periods": 8},
@@ -26,7 +27,10 @@ def original(family):
 @pytest.mark.parametrize("setting", ONE_PER_BACKEND)
 @pytest.mark.parametrize("change", VARIATIONS, ids=lambda change: change.__name__)
 def test_the_optimum_moves_as_it_must(change, setting):
-    for seed, family in enumerate(FAMILIES):
+    # A quick run gives each backend two of the families, and the other two for the next change.
+    first = (VARIATIONS.index(change) + ONE_PER_BACKEND.index(setting)) % 2
+    cases = list(enumerate(FAMILIES))
+    for seed, family in cases if THOROUGH else cases[first::2]:
         problem, optimum = original(family)
         varied = change(problem, np.random.default_rng(seed))
         assert varied.problem.fingerprint() != problem.fingerprint()
